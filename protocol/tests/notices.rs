@@ -1,0 +1,45 @@
+//! What the bridge writes with serde, the handheld reads through `JsonObject`.
+
+use holeg_protocol::*;
+use serde_json::{Value, json};
+
+struct Json(Value);
+
+impl JsonObject for Json {
+    fn text(&self, key: &str) -> Option<String> {
+        self.0[key].as_str().map(Into::into)
+    }
+    fn number(&self, key: &str) -> Option<f64> {
+        self.0[key].as_f64()
+    }
+    fn texts(&self, key: &str) -> Option<Vec<String>> {
+        serde_json::from_value(self.0[key].clone()).ok()
+    }
+}
+
+#[test]
+fn every_notice_round_trips() {
+    let mut hello = Hello::new("a", Role::Control, Source::Demo);
+    hello.households = vec!["a".into(), "b".into()];
+    hello.consumption = Some(Consumption::Positive);
+    (hello.version, hello.build, hello.unit) = ("1.2.3".into(), "abc".into(), "W".into());
+    let mut notices = vec![Notice::Hello(hello), Notice::Up, Notice::Heartbeat { clock: 4000 }];
+    notices.extend(Cause::ALL.iter().map(|&cause| Notice::Down { cause, detail: "why".into() }));
+    notices.extend(Refusal::ALL.iter().map(|&reason| Notice::Refused { command: 3, reason }));
+    for notice in notices {
+        assert_eq!(Notice::from_json(&Json(json!(notice))), Some(notice));
+    }
+}
+
+#[test]
+fn words_of_a_newer_bridge_do_no_harm() {
+    assert_eq!(Notice::from_json(&Json(json!({"type": "weather"}))), None);
+    let refused = Notice::from_json(&Json(json!({"type": "refused", "command": 1, "reason": "new"})));
+    assert_eq!(refused, Some(Notice::Refused { command: 1, reason: Refusal::Other }));
+}
+
+#[test]
+fn a_basis_round_trips() {
+    let basis = Basis::new(7, 1234);
+    assert_eq!(serde_json::from_str::<Basis>(&basis.to_json()).unwrap(), basis);
+}
