@@ -78,7 +78,9 @@ impl Command {
     fn from_fields(id: u8, fields: &[u8], dialect: Dialect) -> Option<Self> {
         let index = i32::from_be_bytes(array_at(fields, 0)?);
         Some(match id {
-            SET_AMOUNT => Self::SetAmount { index, amount: i32::from_be_bytes(array_at(fields, 4)?) },
+            SET_AMOUNT => {
+                Self::SetAmount { index, amount: i32::from_be_bytes(array_at(fields, 4)?) }
+            }
             SET_ENABLE => Self::SetEnable { index, enabled: dialect.read_bool(&fields[4..])? },
             INCREASE_AMOUNT => Self::IncreaseAmount { index },
             _ => Self::DecreaseAmount { index },
@@ -114,7 +116,8 @@ impl CommandDecoder {
             *input = rest;
             self.length += 1;
             self.offset += 1;
-            let whole = id.and_then(|id| Command::from_fields(id, &bytes[dialect.width()..], dialect));
+            let whole =
+                id.and_then(|id| Command::from_fields(id, &bytes[dialect.width()..], dialect));
             if let Some(command) = whole {
                 self.length = 0;
                 return Ok(Some((command, dialect)));

@@ -69,9 +69,7 @@ keywords! {
         Stalled = "stalled",
         /// HOLEG sent something that is no Update.
         Invalid = "invalid",
-        /// The recording that is replayed has a gap here.
-        Gap = "gap",
-        /// A cause that this version does not know.
+        /// Any other cause, also one that this version does not know.
         Other = "other",
     }
 }

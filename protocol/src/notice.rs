@@ -7,7 +7,11 @@ use crate::{Cause, Consumption, Refusal, Role, Source};
 
 /// What the bridge tells a handheld besides Updates.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(tag = "type", rename_all = "snake_case"))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize),
+    serde(tag = "type", rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Notice {
     /// The first message on every socket.

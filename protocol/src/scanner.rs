@@ -66,7 +66,11 @@ impl UpdateScanner {
         Ok(Some(progress.next_element_at))
     }
 
-    fn read_header(&self, buffer: &[u8], dialect: Dialect) -> Result<Option<Progress>, DecodeError> {
+    fn read_header(
+        &self,
+        buffer: &[u8],
+        dialect: Dialect,
+    ) -> Result<Option<Progress>, DecodeError> {
         dialect
             .read_id(buffer, |id| id == UPDATE_ID)
             .map_err(|(at, found)| self.error(at, Problem::UpdateId { dialect, found }))?;

@@ -15,8 +15,10 @@ keywords! {
 impl Consumption {
     /// Takes the sign that most non-zero energies have for consumption, negative on a tie.
     pub fn guess(energies: impl IntoIterator<Item = f32>) -> Self {
-        let lead: i64 =
-            energies.into_iter().map(|energy| i64::from(energy > 0.0) - i64::from(energy < 0.0)).sum();
+        let lead: i64 = energies
+            .into_iter()
+            .map(|energy| i64::from(energy > 0.0) - i64::from(energy < 0.0))
+            .sum();
         if lead > 0 { Self::Positive } else { Self::Negative }
     }
 
@@ -89,8 +91,9 @@ mod tests {
             (0, f32::INFINITY, true),
             (-3, -10.0, true),
         ];
-        let totals =
-            Totals::of(elements.map(|(n, energy, on)| Consumption::Negative.element_output(n, energy, on)));
+        let totals = Totals::of(
+            elements.map(|(n, energy, on)| Consumption::Negative.element_output(n, energy, on)),
+        );
         assert_eq!((totals.production, totals.consumption, totals.left_out), (1200.0, 500.0, 3));
         assert_eq!(totals.net(), 700.0);
     }

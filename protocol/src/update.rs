@@ -68,7 +68,8 @@ impl<B: AsRef<[u8]>> Update<B> {
     pub fn parse(bytes: B) -> Result<Self, DecodeError> {
         let slice = bytes.as_ref();
         let error = |at: usize, problem| DecodeError { offset: at as u64, problem };
-        let end = UpdateScanner::new(None).scan(slice)?.ok_or(error(slice.len(), Problem::Truncated))?;
+        let end =
+            UpdateScanner::new(None).scan(slice)?.ok_or(error(slice.len(), Problem::Truncated))?;
         if end < slice.len() {
             return Err(error(end, Problem::TrailingBytes));
         }
@@ -127,7 +128,8 @@ impl<B: AsRef<[u8]>> Update<B> {
             }
             if ours.energy.to_bits() != theirs.energy.to_bits() {
                 let balance = balances.entry(ours.raw_name).or_default();
-                *balance = balance.wrapping_add(scatter(ours.energy)).wrapping_sub(scatter(theirs.energy));
+                *balance =
+                    balance.wrapping_add(scatter(ours.energy)).wrapping_sub(scatter(theirs.energy));
             }
         }
         !balances.values().any(|&balance| balance == 0)

@@ -34,7 +34,8 @@ fn every_notice_round_trips() {
 #[test]
 fn words_of_a_newer_bridge_do_no_harm() {
     assert_eq!(Notice::from_json(&Json(json!({"type": "weather"}))), None);
-    let refused = Notice::from_json(&Json(json!({"type": "refused", "command": 1, "reason": "new"})));
+    let refused =
+        Notice::from_json(&Json(json!({"type": "refused", "command": 1, "reason": "new"})));
     assert_eq!(refused, Some(Notice::Refused { command: 1, reason: Refusal::Other }));
 }
 

@@ -11,7 +11,12 @@ fn dialect() -> impl Strategy<Value = Dialect> {
 
 fn elements() -> impl Strategy<Value = Vec<Element>> {
     let element = (vec(any::<char>(), 0..12), any::<i32>(), any::<f32>(), any::<bool>()).prop_map(
-        |(name, amount, energy, enabled)| Element { name: name.into_iter().collect(), amount, energy, enabled },
+        |(name, amount, energy, enabled)| Element {
+            name: name.into_iter().collect(),
+            amount,
+            energy,
+            enabled,
+        },
     );
     vec(element, 0..8)
 }

@@ -41,8 +41,16 @@ fn jdk_updates_decode_and_encode() {
 #[test]
 fn commands_have_the_documented_bytes() {
     let cases = [
-        (Command::SetAmount { index: 1, amount: 300 }, "0a 00000001 0000012c", "0000000a 00000001 0000012c"),
-        (Command::SetEnable { index: 2, enabled: true }, "0b 00000002 01", "0000000b 00000002 00000001"),
+        (
+            Command::SetAmount { index: 1, amount: 300 },
+            "0a 00000001 0000012c",
+            "0000000a 00000001 0000012c",
+        ),
+        (
+            Command::SetEnable { index: 2, enabled: true },
+            "0b 00000002 01",
+            "0000000b 00000002 00000001",
+        ),
         (Command::IncreaseAmount { index: 3 }, "0c 00000003", "0000000c 00000003"),
         (Command::DecreaseAmount { index: -1 }, "0d ffffffff", "0000000d ffffffff"),
     ];
@@ -51,7 +59,10 @@ fn commands_have_the_documented_bytes() {
             let mut encoded = Vec::new();
             command.encode(dialect, &mut encoded);
             assert_eq!(encoded, bytes(hex));
-            assert_eq!(CommandDecoder::default().decode(&mut &encoded[..]), Ok(Some((command, dialect))));
+            assert_eq!(
+                CommandDecoder::default().decode(&mut &encoded[..]),
+                Ok(Some((command, dialect)))
+            );
         }
     }
 }
@@ -64,17 +75,32 @@ fn any_bool_but_zero_is_true() {
 
 #[test]
 fn errors_name_the_offset_and_what_was_expected() {
-    assert_eq!(scan_error("48"), "at byte 0: expected the Update id 20 (java dialect), found byte 0x48");
-    assert_eq!(scan_error("000001"), "at byte 2: expected the Update id 20 (documented dialect), found byte 0x01");
-    assert_eq!(scan_error("14 ffffffff"), "at byte 1: expected an element count from 0 to 10000, found -1");
-    assert_eq!(scan_error("00000014 00002711"), "at byte 4: expected an element count from 0 to 10000, found 10001");
+    assert_eq!(
+        scan_error("48"),
+        "at byte 0: expected the Update id 20 (java dialect), found byte 0x48"
+    );
+    assert_eq!(
+        scan_error("000001"),
+        "at byte 2: expected the Update id 20 (documented dialect), found byte 0x01"
+    );
+    assert_eq!(
+        scan_error("14 ffffffff"),
+        "at byte 1: expected an element count from 0 to 10000, found -1"
+    );
+    assert_eq!(
+        scan_error("00000014 00002711"),
+        "at byte 4: expected an element count from 0 to 10000, found 10001"
+    );
 
     let mut decoder = CommandDecoder::default();
     let stream = bytes("0c 00000000 63");
     let mut input = &stream[..];
     decoder.decode(&mut input).unwrap();
     let error = decoder.decode(&mut input).unwrap_err();
-    assert_eq!(error.to_string(), "at byte 5: expected a command id from 10 to 13, found byte 0x63");
+    assert_eq!(
+        error.to_string(),
+        "at byte 5: expected a command id from 10 to 13, found byte 0x63"
+    );
 }
 
 #[test]
@@ -118,7 +144,8 @@ fn scanning_never_reads_a_byte_it_has_passed() {
 #[test]
 fn a_list_changes_with_its_names_or_when_namesakes_trade_places() {
     let list = |entries: &[(&str, f32)]| {
-        let elements: Vec<_> = entries.iter().map(|&(name, energy)| element(name, 1, energy, true)).collect();
+        let elements: Vec<_> =
+            entries.iter().map(|&(name, energy)| element(name, 1, energy, true)).collect();
         Update::parse(encode_update(&elements, Java).unwrap()).unwrap()
     };
     let before = list(&[("PV", 100.0), ("PV", 102.0), ("TV", -5.0)]);

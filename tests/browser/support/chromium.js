@@ -1,0 +1,12 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+
+/** A name for loopback that Chromium does not count as secure, like an address on a LAN. */
+export const LAN_HOST = "laptop.test";
+
+const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
+
+export const launchOptions = {
+  executablePath: process.env.CHROMIUM ?? onPath.find(existsSync),
+  args: ["--disable-quic", `--host-resolver-rules=MAP ${LAN_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost`],
+};

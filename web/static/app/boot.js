@@ -1,0 +1,20 @@
+// Starts the handheld, or says that it could not.
+
+import { pairFromAddress } from "./bridge.js";
+import { keepForOffline } from "./lifecycle.js";
+import { isGerman } from "./locale.js";
+
+document.documentElement.lang = isGerman() ? "de" : "en";
+const splash = document.getElementById("splash");
+
+try {
+  const module = fetch(new URL("holeg-web_bg.wasm", import.meta.url));
+  const [app, response] = await Promise.all([import("./holeg-web.js"), module, pairFromAddress()]);
+  await app.default({ module_or_path: response });
+  splash?.remove();
+} catch (error) {
+  splash?.classList.add("failed");
+  console.error(error);
+}
+// Last, so that the service worker finds the files in the browser's cache.
+keepForOffline();

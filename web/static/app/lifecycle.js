@@ -1,0 +1,99 @@
+// Installing the app, and moving to a new build when the bridge is upgraded.
+
+const RETRY_EVERY = 5000;
+const ownBuild = document.querySelector("meta[name=build]")?.getAttribute("content") ?? "";
+/** Trunk leaves the placeholder in, and does its own reloading. */
+const isStamped = !ownBuild.startsWith("_");
+
+/** Missing over plain http, and throwing where site data is blocked. @returns {ServiceWorkerContainer | undefined} */
+function workers() {
+  try {
+    return isStamped ? navigator.serviceWorker : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** @returns {void} */
+export function keepForOffline() {
+  workers()?.register("sw.js").catch(console.warn);
+}
+
+// The first worker brings the build that is already running; any later one brings a new build.
+let hadWorker = Boolean(workers()?.controller);
+workers()?.addEventListener("controllerchange", () => {
+  if (hadWorker) location.reload();
+  hadWorker = true;
+});
+
+/** @type {number | undefined} */
+let retry;
+
+/**
+ * @param {string} build The build that the bridge serves.
+ * @returns {Promise<void>}
+ */
+export async function followBuild(build) {
+  clearTimeout(retry);
+  if (!isStamped || build === ownBuild) return;
+  retry = setTimeout(followBuild, RETRY_EVERY, build);
+  try {
+    const registration = await workers()?.getRegistration().catch(() => undefined);
+    await registration?.update();
+    if (registration?.installing || registration?.waiting) return;
+    // Only reload into a page that is known to be there.
+    if (!(await fetch("healthz")).ok) return;
+  } catch {
+    return;
+  }
+  // A cache on the way may keep serving the old page, which must not reload in a loop.
+  if (history.state?.reloadedFor === build && performance.now() < 60_000) return;
+  history.replaceState({ reloadedFor: build }, "");
+  location.reload();
+}
+
+/** @typedef {"button" | "share-menu" | "needs-https" | "none"} InstallOffer */
+
+/** @type {Event & { prompt?: () => Promise<unknown> } | undefined} */
+let installPrompt;
+/** @type {((offer: InstallOffer) => void) | undefined} */
+let installListener;
+
+/** @returns {InstallOffer} */
+function installOffer() {
+  if (matchMedia("(display-mode: standalone)").matches) return "none";
+  if (!isSecureContext) return "needs-https";
+  if (installPrompt) return "button";
+  // An iPad calls itself a Mac.
+  const isApple = /iPhone|iPad|Macintosh/.test(navigator.userAgent) && navigator.maxTouchPoints > 0;
+  return isApple ? "share-menu" : "none";
+}
+
+/**
+ * @param {typeof installPrompt} event
+ * @returns {void}
+ */
+function setInstallPrompt(event) {
+  // The browser's own banner would cover the cards.
+  event?.preventDefault();
+  installPrompt = event;
+  installListener?.(installOffer());
+}
+
+addEventListener("beforeinstallprompt", setInstallPrompt);
+addEventListener("appinstalled", () => setInstallPrompt(undefined));
+
+/**
+ * @param {(offer: InstallOffer) => void} listener
+ * @returns {void}
+ */
+export function onInstallOffer(listener) {
+  installListener = listener;
+  listener(installOffer());
+}
+
+/** @returns {void} */
+export function install() {
+  installPrompt?.prompt?.().catch(console.warn);
+  setInstallPrompt(undefined);
+}
