@@ -1,0 +1,61 @@
+//! Precompresses the app's files and writes the table that `http::assets` includes.
+
+use std::fs;
+use std::io::Write;
+use std::num::NonZeroU64;
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use crate::File;
+
+pub(crate) fn write_table(files: &[File], out_dir: &Path) -> Result<()> {
+    let mut table = String::from("&[\n");
+    for (number, file) in files.iter().enumerate() {
+        let include = |suffix: &str, bytes: &[u8]| -> Result<String> {
+            let path = out_dir.join(format!("asset-{number}.{suffix}"));
+            fs::write(&path, bytes)?;
+            Ok(format!("include_bytes!({path:?})"))
+        };
+        table += &format!(
+            "Asset {{ path: {:?}, media_type: {:?}, plain: {}, gzip: {}, brotli: {} }},\n",
+            file.path,
+            media_type(&file.path)?,
+            include("plain", &file.bytes)?,
+            include("gz", &gzip(&file.bytes)?)?,
+            include("br", &brotli(&file.bytes)?)?,
+        );
+    }
+    Ok(fs::write(out_dir.join("assets.rs"), table + "]")?)
+}
+
+fn media_type(path: &str) -> Result<&'static str> {
+    Ok(match path.rsplit('.').next() {
+        Some("css") => "text/css; charset=utf-8",
+        Some("html") => "text/html; charset=utf-8",
+        Some("js") => "text/javascript; charset=utf-8",
+        Some("png") => "image/png",
+        Some("svg") => "image/svg+xml",
+        Some("wasm") => "application/wasm",
+        Some("webmanifest") => "application/manifest+json",
+        _ => {
+            bail!("no media type is known for web/static/{path}; add one in bridge/build/embed.rs")
+        }
+    })
+}
+
+/// Browsers ask for brotli only over https, so most rooms get this, and zopfli's 4% count.
+fn gzip(bytes: &[u8]) -> Result<Vec<u8>> {
+    let options =
+        zopfli::Options { iteration_count: NonZeroU64::try_from(3)?, ..Default::default() };
+    let mut packed = Vec::new();
+    zopfli::compress(options, zopfli::Format::Gzip, bytes, &mut packed)?;
+    Ok(packed)
+}
+
+fn brotli(bytes: &[u8]) -> Result<Vec<u8>> {
+    let (buffer_size, quality, window_bits) = (4096, 11, 22);
+    let mut writer = brotli::CompressorWriter::new(Vec::new(), buffer_size, quality, window_bits);
+    writer.write_all(bytes)?;
+    Ok(writer.into_inner())
+}

@@ -1,0 +1,104 @@
+//! Builds the web app and embeds it, so that the binary is the only file to deploy.
+
+mod embed;
+mod wasm;
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{env, fs};
+
+use anyhow::{Context, Result};
+use walkdir::WalkDir;
+
+const INPUTS: &[&str] = &[
+    "Cargo.lock",
+    "Cargo.toml",
+    "index.html",
+    "protocol/Cargo.toml",
+    "protocol/src",
+    "scripts/wasm-toolchain",
+    "web",
+];
+
+/// A file of the app, with its path in URLs.
+#[derive(Hash)]
+struct File {
+    path: String,
+    bytes: Vec<u8>,
+}
+
+fn main() -> ExitCode {
+    match build() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("\n{error:#}\n");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn build() -> Result<()> {
+    let manifest_dir = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    let root = manifest_dir.parent().context("the bridge is built inside its workspace")?;
+    let out_dir = PathBuf::from(env::var("OUT_DIR")?);
+    for input in INPUTS {
+        println!("cargo::rerun-if-changed={}", root.join(input).display());
+    }
+    println!("cargo::rerun-if-env-changed=HOLEG_BUILD_LABEL");
+
+    let mut files = wasm::build(root, &out_dir)?;
+    files.extend(read_folder(&root.join("web/static"))?);
+    files.push(File { path: "index.html".into(), bytes: page_without_trunk(root)?.into_bytes() });
+
+    let mut hasher = DefaultHasher::new();
+    files.hash(&mut hasher);
+    let build = format!("{:016x}", hasher.finish());
+    stamp(&mut files, &build)?;
+    println!("cargo::rustc-env=APP_BUILD={build}");
+    embed::write_table(&files, &out_dir)
+}
+
+fn read_folder(folder: &Path) -> Result<Vec<File>> {
+    let mut files = Vec::new();
+    for entry in WalkDir::new(folder).sort_by_file_name() {
+        let entry = entry?;
+        // File managers and editors leave hidden files behind.
+        if entry.file_type().is_file() && !entry.file_name().to_string_lossy().starts_with('.') {
+            let path = entry.path().strip_prefix(folder)?.to_string_lossy().replace('\\', "/");
+            files.push(File { path, bytes: fs::read(entry.path())? });
+        }
+    }
+    Ok(files)
+}
+
+fn page_without_trunk(root: &Path) -> Result<String> {
+    let page = fs::read_to_string(root.join("index.html"))?;
+    Ok(page
+        .lines()
+        .filter(|line| !line.contains("data-trunk"))
+        .flat_map(|line| [line, "\n"])
+        .collect())
+}
+
+/// Moves `app/` to a folder named after the build, so that no cache can mix two builds.
+fn stamp(files: &mut [File], build: &str) -> Result<()> {
+    let folder = format!("app-{build}/");
+    let mut app_files = Vec::new();
+    for file in files.iter_mut() {
+        if let Some(name) = file.path.strip_prefix("app/") {
+            file.path = format!("{folder}{name}");
+            app_files.push(file.path.clone());
+        }
+    }
+    app_files.retain(|path| !path.contains("/operator"));
+    for file in files.iter_mut().filter(|file| file.path.ends_with(".html") || file.path == "sw.js")
+    {
+        file.bytes = str::from_utf8(&file.bytes)?
+            .replace("\"app/", &format!("\"{folder}"))
+            .replace("__BUILD__", build)
+            .replace("[/* app files */]", &format!("{app_files:?}"))
+            .into_bytes();
+    }
+    Ok(())
+}

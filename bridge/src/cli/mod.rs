@@ -1,0 +1,250 @@
+//! The command line. Doc comments here are the text of `--help`.
+
+pub(crate) mod address;
+pub(crate) mod public_url;
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::path::PathBuf;
+
+use clap::builder::BoolishValueParser;
+use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use holeg_protocol::{Consumption, Dialect};
+use tracing::level_filters::LevelFilter;
+
+use crate::recording::tables::CsvStyle;
+use address::{HostPort, Listen, NamedServer};
+use public_url::PublicUrl;
+
+const EXAMPLES: &str = "\
+Examples:
+  holeg-bridge --demo                          try it without HOLEG
+  holeg-bridge --holeg localhost:4242          control HOLEG from this computer
+  holeg-bridge --holeg localhost:4242 --share  let phones in the room join by QR code
+  holeg-bridge probe localhost:4242            check that HOLEG answers
+
+In HOLEG, first load the handheld class through the algorithm option: that starts its server.";
+
+/// Turns browsers and phones into control panels for a household in the HOLEG simulator.
+#[derive(Debug, Parser)]
+#[command(name = "holeg-bridge", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) task: Option<Task>,
+    #[command(flatten)]
+    pub(crate) serve: ServeOptions,
+}
+
+impl Cli {
+    /// Exits with a usage message if the arguments are wrong.
+    pub(crate) fn read() -> Self {
+        let command = Self::command().mut_args(tidy).mut_subcommands(|task| task.mut_args(tidy));
+        Self::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit())
+    }
+}
+
+/// Compose files set variables to "" to mean unset, and switches to 1 or yes.
+fn tidy(arg: Arg) -> Arg {
+    let is_blank = arg.get_env().and_then(std::env::var_os).is_some_and(|value| value.is_empty());
+    let arg = if is_blank { arg.env(None) } else { arg };
+    if arg.get_action().takes_values() { arg } else { arg.value_parser(BoolishValueParser::new()) }
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Task {
+    /// Connect to HOLEG once and print its devices, or what went wrong
+    Probe(ProbeOptions),
+    /// Turn a recording into a ZIP with tables for a spreadsheet
+    Export(ExportOptions),
+    /// Exit with status 0 if a bridge is running on this machine
+    Health(ListenOptions),
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ServeOptions {
+    /// Where HOLEG's server is, such as localhost:4242. Repeat it for several households
+    #[arg(
+        long,
+        env = "HOLEG_HOLEG",
+        value_name = "[NAME=]HOST:PORT",
+        value_delimiter = ',',
+        help_heading = "Households"
+    )]
+    pub(crate) holeg: Vec<NamedServer>,
+    /// Show a simulated household; needs no HOLEG
+    #[arg(long, env = "HOLEG_DEMO", help_heading = "Households")]
+    pub(crate) demo: bool,
+    /// How HOLEG lays out its bytes; auto finds out by itself
+    #[arg(long, env = "HOLEG_DIALECT", default_value = "auto", help_heading = "Households")]
+    pub(crate) dialect: DialectChoice,
+    /// The unit to show after energies, such as W or kWh
+    #[arg(long, env = "HOLEG_UNIT", help_heading = "Households")]
+    pub(crate) unit: Option<String>,
+    /// Which sign of energy means consumption; auto takes the sign that most devices have
+    #[arg(long, env = "HOLEG_CONSUMPTION", default_value = "auto", help_heading = "Households")]
+    pub(crate) consumption: ConsumptionChoice,
+
+    #[command(flatten, next_help_heading = "Phones and network")]
+    pub(crate) network: NetworkOptions,
+
+    /// Keep every state and command in a new file in this folder
+    #[arg(long, env = "HOLEG_RECORD", value_name = "DIR", help_heading = "Recording")]
+    pub(crate) record: Option<PathBuf>,
+    /// Show a recording, an exported ZIP or its unpacked folder instead of HOLEG
+    #[arg(long, env = "HOLEG_REPLAY", value_name = "FILE", help_heading = "Recording")]
+    pub(crate) replay: Option<PathBuf>,
+    /// How fast to replay: 2 is twice as fast
+    #[arg(long, env = "HOLEG_SPEED", value_name = "FACTOR", default_value = "1", value_parser = speed, help_heading = "Recording")]
+    pub(crate) speed: f64,
+    /// Start the replay again when it ends
+    #[arg(long = "loop", env = "HOLEG_LOOP", help_heading = "Recording")]
+    pub(crate) repeat: bool,
+
+    /// Text for people, or JSON for log collectors
+    #[arg(
+        long,
+        env = "HOLEG_LOG_FORMAT",
+        value_name = "FORMAT",
+        default_value = "text",
+        help_heading = "Log"
+    )]
+    pub(crate) log_format: LogFormat,
+    /// How much to log: error, warn, info or debug
+    #[arg(
+        long,
+        env = "HOLEG_LOG_LEVEL",
+        value_name = "LEVEL",
+        default_value = "info",
+        help_heading = "Log"
+    )]
+    pub(crate) log_level: LevelFilter,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct NetworkOptions {
+    /// Let phones on this network join: listen on all interfaces, and print a link and a QR code
+    #[arg(long, env = "HOLEG_SHARE")]
+    pub(crate) share: bool,
+    #[command(flatten)]
+    pub(crate) place: ListenOptions,
+    /// The address that phones use when the bridge is behind a proxy or in a container
+    #[arg(long, env = "HOLEG_PUBLIC_URL", value_name = "URL")]
+    pub(crate) public_url: Option<PublicUrl>,
+    /// Serve https with this certificate chain (PEM)
+    #[arg(long, env = "HOLEG_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    pub(crate) tls_cert: Option<PathBuf>,
+    /// The certificate's private key (PEM)
+    #[arg(long, env = "HOLEG_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    pub(crate) tls_key: Option<PathBuf>,
+    /// Where the secret behind the pairing links is kept. The variable HOLEG_SECRET overrides it
+    #[arg(long, env = "HOLEG_SECRET_FILE", value_name = "FILE")]
+    pub(crate) secret_file: Option<PathBuf>,
+    /// Let anyone who can reach the bridge control HOLEG, without pairing
+    #[arg(long, env = "HOLEG_NO_AUTH")]
+    pub(crate) no_auth: bool,
+    /// Let pages from this other site connect, such as http://localhost:3000
+    #[arg(long, env = "HOLEG_ALLOW_ORIGIN", value_name = "URL", value_delimiter = ',')]
+    pub(crate) allow_origin: Vec<PublicUrl>,
+    /// Answer under this host name too when there is no pairing
+    #[arg(long, env = "HOLEG_ALLOW_HOST", value_name = "NAME", value_delimiter = ',')]
+    pub(crate) allow_host: Vec<String>,
+    /// The most clients at one time
+    #[arg(long, env = "HOLEG_MAX_CLIENTS", value_name = "COUNT", default_value = "20000", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(crate) max_clients: u32,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ListenOptions {
+    /// The bridge's own address, or only its port [default: 127.0.0.1:8080]
+    #[arg(long, env = "HOLEG_LISTEN", value_name = "ADDR:PORT")]
+    listen: Option<Listen>,
+    /// Set by the container image, whose own addresses mean nothing to phones
+    #[arg(long, env = "HOLEG_IN_CONTAINER", hide = true)]
+    pub(crate) in_container: bool,
+}
+
+impl ListenOptions {
+    pub(crate) fn address(&self, share: bool) -> SocketAddr {
+        let Listen { ip, port } = self.listen.unwrap_or(Listen { ip: None, port: 8080 });
+        let ip = match ip {
+            Some(ip) if !(share && ip.is_loopback()) => ip,
+            _ if share || self.in_container => Ipv4Addr::UNSPECIFIED.into(),
+            _ => Ipv4Addr::LOCALHOST.into(),
+        };
+        SocketAddr::new(ip, port)
+    }
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ProbeOptions {
+    /// Where HOLEG's server is, such as localhost:4242
+    #[arg(value_name = "HOST:PORT")]
+    pub(crate) server: HostPort,
+    /// Print JSON, for scripts
+    #[arg(long, env = "HOLEG_JSON")]
+    pub(crate) json: bool,
+    /// How HOLEG lays out its bytes; auto finds out by itself
+    #[arg(long, env = "HOLEG_DIALECT", default_value = "auto")]
+    pub(crate) dialect: DialectChoice,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ExportOptions {
+    /// A file written by --record, or an earlier export
+    pub(crate) recording: PathBuf,
+    /// The ZIP to write
+    #[arg(long, short, env = "HOLEG_OUTPUT", value_name = "FILE.zip")]
+    pub(crate) output: PathBuf,
+    /// How the tables separate columns and decimals
+    #[arg(long, env = "HOLEG_CSV", value_name = "STYLE", default_value = "comma")]
+    pub(crate) csv: CsvStyle,
+    /// Replace the output file if it exists
+    #[arg(long, env = "HOLEG_FORCE")]
+    pub(crate) force: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum DialectChoice {
+    Auto,
+    Java,
+    Documented,
+}
+
+impl DialectChoice {
+    pub(crate) fn fixed(self) -> Option<Dialect> {
+        match self {
+            Self::Auto => None,
+            Self::Java => Some(Dialect::Java),
+            Self::Documented => Some(Dialect::Documented),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum ConsumptionChoice {
+    Auto,
+    Negative,
+    Positive,
+}
+
+impl ConsumptionChoice {
+    pub(crate) fn fixed(self) -> Option<Consumption> {
+        match self {
+            Self::Auto => None,
+            Self::Negative => Some(Consumption::Negative),
+            Self::Positive => Some(Consumption::Positive),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum LogFormat {
+    Text,
+    Json,
+}
+
+fn speed(text: &str) -> Result<f64, &'static str> {
+    let factor = text.trim().trim_end_matches('x').replace(',', ".").parse().ok();
+    factor
+        .filter(|factor| (0.001..=1e6).contains(factor))
+        .ok_or("give a factor from 0.001 to 1000000, such as 0.5 or 10")
+}

@@ -1,0 +1,55 @@
+//! The embedded web app.
+
+use axum::http::{HeaderMap, StatusCode, Uri, header};
+use axum::response::{IntoResponse, Response};
+
+use super::{Denied, header_items};
+
+struct Asset {
+    path: &'static str,
+    media_type: &'static str,
+    plain: &'static [u8],
+    gzip: &'static [u8],
+    brotli: &'static [u8],
+}
+
+static ASSETS: &[Asset] = include!(concat!(env!("OUT_DIR"), "/assets.rs"));
+
+pub(super) async fn serve(uri: Uri, headers: HeaderMap) -> Result<Response, Denied> {
+    let path = match uri.path().strip_prefix('/').unwrap_or_default() {
+        "" => "index.html",
+        "operator" => "operator.html",
+        path => path,
+    };
+    let asset = ASSETS.iter().find(|asset| asset.path == path);
+    let asset = asset.ok_or_else(|| {
+        Denied(StatusCode::NOT_FOUND, "There is no such page. The app is at /".into())
+    })?;
+
+    let tag = format!("W/\"{}\"", crate::APP_BUILD);
+    let is_cached = header_items(&headers, header::IF_NONE_MATCH, b',').any(|known| known == tag);
+    // A file under app-BUILD/ never changes.
+    let lifetime =
+        if path.starts_with("app-") { "public, max-age=31536000, immutable" } else { "no-cache" };
+    let caching = [
+        (header::ETAG, tag.as_str()),
+        (header::CACHE_CONTROL, lifetime),
+        (header::VARY, "accept-encoding"),
+    ];
+    if is_cached {
+        return Ok((StatusCode::NOT_MODIFIED, caching).into_response());
+    }
+    let packed = [("br", asset.brotli), ("gzip", asset.gzip)]
+        .into_iter()
+        .find(|(encoding, bytes)| bytes.len() < asset.plain.len() && accepts(&headers, encoding));
+    let encoding = packed.map(|(encoding, _)| [(header::CONTENT_ENCODING, encoding)]);
+    let body = packed.map_or(asset.plain, |(_, bytes)| bytes);
+    Ok((caching, encoding, [(header::CONTENT_TYPE, asset.media_type)], body).into_response())
+}
+
+fn accepts(headers: &HeaderMap, encoding: &str) -> bool {
+    header_items(headers, header::ACCEPT_ENCODING, b',').any(|item| {
+        let (name, weight) = item.split_once(';').unwrap_or((item, ""));
+        name.trim() == encoding && weight.trim().trim_start_matches("q=").parse() != Ok(0.0)
+    })
+}

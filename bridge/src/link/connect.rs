@@ -1,0 +1,73 @@
+//! Opens and tunes the TCP connection to HOLEG.
+
+use std::io;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::time::Duration;
+
+use socket2::{SockRef, TcpKeepalive};
+use tokio::net::{TcpStream, lookup_host};
+use tokio::time::timeout;
+
+use super::Fault;
+use crate::cli::address::HostPort;
+
+const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
+const CONNECT_TIMEOUT: Duration = Duration::from_millis(1900);
+/// Small, so that commands for a HOLEG that has stopped reading wait where they can be dropped.
+const SEND_BUFFER: usize = 16 << 10;
+
+/// Tries the addresses in turn. Racing them could take two places at a one-client server.
+pub(crate) async fn connect(server: &HostPort) -> Result<TcpStream, Fault> {
+    let mut failure = io::Error::other("the name has no address");
+    for address in resolve(server).await.map_err(|error| Fault::unknown_host(&error))? {
+        match connect_to(address).await {
+            Ok(stream) => return Ok(stream),
+            // A refusal shows that the host is there, which says more than any other error.
+            Err(_) if failure.kind() == io::ErrorKind::ConnectionRefused => {}
+            Err(error) => failure = error,
+        }
+    }
+    Err(Fault::connecting(&failure))
+}
+
+async fn resolve(HostPort { host, port }: &HostPort) -> io::Result<Vec<SocketAddr>> {
+    // Hosts files often list only one of the two, and Java may listen on the other.
+    if host == "localhost" {
+        return Ok(vec![(Ipv4Addr::LOCALHOST, *port).into(), (Ipv6Addr::LOCALHOST, *port).into()]);
+    }
+    Ok(timeout(LOOKUP_TIMEOUT, lookup_host((host.as_str(), *port))).await??.collect())
+}
+
+async fn connect_to(address: SocketAddr) -> io::Result<TcpStream> {
+    let stream = timeout(CONNECT_TIMEOUT, TcpStream::connect(address)).await??;
+    // Dialling a closed local port again and again can end in a socket connected to itself.
+    if stream.local_addr()? == address {
+        abort(stream);
+        return Err(io::ErrorKind::ConnectionRefused.into());
+    }
+    stream.set_nodelay(true)?;
+    let socket = SockRef::from(&stream);
+    socket.set_send_buffer_size(SEND_BUFFER)?;
+    let keepalive =
+        TcpKeepalive::new().with_time(Duration::from_secs(5)).with_interval(Duration::from_secs(2));
+    socket.set_tcp_keepalive(&keepalive.with_retries(3))?;
+    // Keepalive rests while data is unacknowledged; this covers that time.
+    #[cfg(target_os = "linux")]
+    let _ = socket.set_tcp_user_timeout(Some(Duration::from_secs(11)));
+    Ok(stream)
+}
+
+/// Resets the connection, so that the system does not deliver old commands later.
+pub(super) fn abort(stream: TcpStream) {
+    let _ = SockRef::from(&stream).set_linger(Some(Duration::ZERO));
+}
+
+/// A Java server writes field by field, and Nagle's algorithm holds the rest of an Update back
+/// until the first field is acknowledged, which Linux delays by 40 ms. The option does not last.
+#[cfg(target_os = "linux")]
+pub(super) fn acknowledge_now(stream: &TcpStream) {
+    let _ = SockRef::from(stream).set_tcp_quickack(true);
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn acknowledge_now(_: &TcpStream) {}

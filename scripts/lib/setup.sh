@@ -1,0 +1,116 @@
+# shellcheck shell=sh
+# Set-up that the scripts share. The caller sets $root. Each function does nothing when what it
+# installs is there. Without root, tools are unpacked under target/tools.
+
+: "${root:?}"
+target_dir=${CARGO_TARGET_DIR:-$root/target}
+tools=$target_dir/tools
+unpacked=$tools/debian
+PATH=$tools/node/bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin:$tools/bin:/usr/sbin
+PATH=$PATH:$unpacked/usr/lib/chromium:$unpacked/usr/lib/p7zip:$unpacked/usr/bin:$unpacked/usr/sbin
+
+step() { printf '==> %s\n' "$*" >&2; }
+fail() { printf 'error: %s\n' "$*" >&2; exit 1; }
+has() { command -v "$1" >/dev/null 2>&1; }
+is_root() { [ "$(id -u)" = 0 ]; }
+
+use_unpacked_libraries() {
+    for folder in "$unpacked"/usr/lib/*-linux-gnu* "$unpacked"/usr/lib/*-linux-gnu*/pulseaudio "$unpacked"/lib/*-linux-gnu*; do
+        if [ -d "$folder" ]; then export LD_LIBRARY_PATH="$folder${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"; fi
+    done
+}
+use_unpacked_libraries
+
+private_apt() {
+    apt-get -q -o "Dir::State::lists=$tools/apt/lists" -o "Dir::Cache=$tools/apt" -o Debug::NoLocking=1 "$@"
+}
+
+unpack_debian_package() {
+    mkdir -p "$tools/apt/lists/partial" "$tools/apt/archives/partial" "$unpacked"
+    private_apt update
+    private_apt install -y --download-only --no-install-recommends "$1"
+    for archive in "$tools"/apt/archives/*.deb; do
+        if [ -f "$archive" ]; then dpkg -x "$archive" "$unpacked" && rm "$archive"; fi
+    done
+    use_unpacked_libraries
+}
+
+# need COMMAND DEBIAN_PACKAGE [HOMEBREW_PACKAGE]
+need() {
+    if has "$1"; then return; fi
+    step "Installing $2"
+    if has apt-get && is_root; then
+        if [ -z "${has_package_lists:-}" ]; then apt-get update -q >&2 && has_package_lists=yes; fi
+        DEBIAN_FRONTEND=noninteractive apt-get install -y -q --no-install-recommends --no-remove "$2" >&2
+    elif has apt-get; then
+        unpack_debian_package "$2" >&2
+    elif has brew; then
+        brew install "${3:-$2}" >&2
+    fi
+    has "$1" || fail "'$1' is needed. Install the package $2, then run this again."
+}
+
+need_c_compiler() {
+    if cc --version >/dev/null 2>&1; then return; fi
+    if [ "$(uname)" = Darwin ]; then fail "Rust needs Apple's build tools. Run: xcode-select --install"; fi
+    is_root || fail "Rust needs a C compiler, which only root can install. Run: sudo apt-get install build-essential"
+    need cc build-essential
+}
+
+need_curl() {
+    if ! has curl && has apt-get; then need update-ca-certificates ca-certificates; fi
+    need curl curl
+}
+
+need_rust() {
+    need_c_compiler
+    if ! has cargo; then
+        need_curl
+        step "Installing Rust into ${CARGO_HOME:-$HOME/.cargo}"
+        curl --proto '=https' -fsS https://sh.rustup.rs | sh -s -- -y --no-modify-path >&2
+    fi
+    minor=$(rustc --version | cut -d. -f2)
+    [ "$minor" -ge 95 ] || fail "Rust 1.95 or newer is needed, and this is $(rustc --version). Run: rustup update"
+    "$root/scripts/wasm-toolchain" install
+}
+
+need_node() {
+    if ! has node || ! has npm || [ "$(node -p 'parseInt(process.versions.node)')" -lt 20 ]; then
+        need_curl
+        step "Installing Node.js into $tools/node"
+        platform=$(uname -sm | tr 'A-Z ' 'a-z-' | sed 's/x86_64/x64/; s/aarch64/arm64/')
+        mkdir -p "$tools/node"
+        curl -fsSL "https://nodejs.org/dist/v22.14.0/node-v22.14.0-$platform.tar.gz" |
+            tar -xz -C "$tools/node" --strip-components 1
+        hash -r
+    fi
+    if ! cmp -s "$root/package-lock.json" "$root/node_modules/.installed-lock"; then
+        step "Installing the npm packages"
+        (cd "$root" && npm ci >&2 && cp package-lock.json node_modules/.installed-lock)
+    fi
+}
+
+need_browser() {
+    need_node
+    if [ -n "${CHROMIUM:-}" ] || has chromium; then return; fi
+    if grep -qs '^ID=debian' /etc/os-release; then
+        need chromium chromium
+    else
+        (cd "$root" && npx playwright install chromium >&2)
+    fi
+}
+
+# The bridge's build script would do this too, but cargo hides a build script's progress.
+build_web_app() {
+    CARGO_ENCODED_RUSTFLAGS='' "$root/scripts/wasm-toolchain" exec cargo build --locked \
+        --manifest-path "$root/Cargo.toml" --package holeg-web --profile wasm \
+        --target wasm32-unknown-unknown --target-dir "$target_dir/web"
+}
+
+build_bridge() {
+    need_rust
+    step "Building the handheld (1/2). The first build takes several minutes."
+    build_web_app
+    step "Building the bridge (2/2)"
+    cargo build --locked --manifest-path "$root/Cargo.toml" --release --package holeg-bridge
+}
