@@ -1,0 +1,117 @@
+//! What the commands print, and their exit status.
+
+use holeg_protocol::encode_update;
+use serde_json::Value;
+
+use crate::support::*;
+
+async fn failure(arguments: &[&str]) -> String {
+    let (status, output) = finish(command(arguments)).await;
+    assert_ne!(status, 0, "{output}");
+    output
+}
+
+#[tokio::test]
+async fn mistakes_are_answered_with_the_remedy() {
+    let taken = Holeg::start();
+    for (arguments, remedy) in [
+        (&[][..], "--demo"),
+        (&["--holeg", "localhost"], "write HOST:PORT"),
+        (&["--holeg", "a=localhost:1", "--holeg", "a=localhost:2"], "two households are named 'a'"),
+        (&["--demo", "--listen", &taken.address], "choose another port: --listen"),
+        (&["--demo", "--public-url", "example.org"], "must start with http"),
+        (&["--demo", "--replay", "x"], "cannot be combined"),
+        (&["--demo", "--loop"], "only work with --replay"),
+        (&["--replay", "x", "--speed", "0"], "give a factor"),
+        (&["--demo", "--listen", "0", "--record", "/dev/null/x"], "writable folder"),
+    ] {
+        assert_has(&failure(arguments).await, remedy);
+    }
+}
+
+#[tokio::test]
+async fn wrong_tls_files_are_named() {
+    let folder = certificate();
+    for (cert, key, message) in [
+        ("absent.pem", "key.pem", "cannot read --tls-cert"),
+        ("key.pem", "cert.pem", "swapped?"),
+        ("cert.pem", "cert.pem", "holds no usable key"),
+        ("cert.pem", "other-key.pem", "does not belong to"),
+    ] {
+        let [cert, key] = [cert, key].map(|name| folder.path().join(name).display().to_string());
+        assert_has(&failure(&["--demo", "--tls-cert", &cert, "--tls-key", &key]).await, message);
+    }
+}
+
+#[tokio::test]
+async fn variables_work_as_compose_files_write_them() {
+    let mut start = command(&[]);
+    start.envs([
+        ("HOLEG_DEMO", "1"),
+        ("HOLEG_SHARE", "no"),
+        ("HOLEG_PUBLIC_URL", ""),
+        ("HOLEG_LOG_FORMAT", "json"),
+    ]);
+    let bridge = Bridge::start_with(start).await;
+    bridge.says("connected to HOLEG").await;
+    let output = bridge.process.output();
+    let line: Value =
+        serde_json::from_str(output.lines().find(|line| line.starts_with('{')).unwrap()).unwrap();
+    assert_eq!((&line["level"], &line["household"]), (&"INFO".into(), &"demo".into()));
+    bridge.plain().await;
+}
+
+#[tokio::test]
+async fn health_tells_a_bridge_from_none() {
+    let bridge = Bridge::start(&["--demo"]).await;
+    assert_eq!(
+        finish(command(&["health", "--listen", &format!("0.0.0.0:{}", bridge.port)])).await,
+        (0, "ok\n".into())
+    );
+    assert_has(
+        &failure(&["health", "--listen", &ClosedPort::on("127.0.0.1").address]).await,
+        "no healthy bridge",
+    );
+}
+
+async fn probe(bytes: &[u8], options: &[&str]) -> (i32, String) {
+    let holeg = Holeg::start();
+    tokio::join!(
+        finish(command(&[&["probe", &holeg.address], options].concat())),
+        holeg.greet(bytes)
+    )
+    .0
+}
+
+#[tokio::test]
+async fn probe_prints_the_elements_without_terminal_escapes() {
+    let name = "Kühl\x1b[2J\u{9b}\u{202e}\n";
+    let update = encode_update(&[element(name, 2)], Documented).unwrap();
+    let (status, table) = probe(&update, &[]).await;
+    assert_eq!(status, 0);
+    assert_has(&table, "dialect: documented");
+    assert_has(
+        &table,
+        r"    0           2        -250.0  yes      Kühl\u001b[2J\u009b\u202e\u000a",
+    );
+
+    let (_, json) = probe(&update, &["--json"]).await;
+    assert!(!json.contains(['\x1b', '\u{9b}', '\u{202e}']));
+    let report: Value = serde_json::from_str(&json).unwrap();
+    assert_eq!(
+        (&report["elements"][0]["name"], &report["elements"][0]["energy"]),
+        (&name.into(), &(-250.0).into())
+    );
+}
+
+#[tokio::test]
+async fn probe_diagnoses_what_is_not_holeg() {
+    let (status, report) = probe(b"SSH-2.0\x1b", &[]).await;
+    assert_eq!(status, 1);
+    assert_has(&report, "0000  53 53 48 2d 32 2e 30 1b                          SSH-2.0.");
+    assert_has(&probe(b"", &["--json"]).await.1, r#""cause":"silent""#);
+    assert_has(
+        &failure(&["probe", &ClosedPort::on("127.0.0.1").address]).await,
+        "algorithm option",
+    );
+}
