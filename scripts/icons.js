@@ -1,3 +1,4 @@
+// @ts-check
 // Renders the PNG icons from web/static/icons/icon.svg: node scripts/icons.js
 
 import { readFileSync } from "node:fs";

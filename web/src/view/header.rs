@@ -23,7 +23,7 @@ impl Header {
         let hello = model.hello.as_ref();
         let mode = match hello.map(|hello| (hello.source, hello.role == Role::Control)) {
             Some((Source::Replay, _)) => tr("Replay", "Wiedergabe"),
-            Some((Source::Demo, true)) => tr("Demo, simulated", "Demo, simuliert"),
+            Some((Source::Demo, true)) => tr("Simulated demo", "Simulierte Demo"),
             Some((Source::Demo, false)) => tr("Demo, view only", "Demo, nur ansehen"),
             Some((_, false)) => tr("View only", "Nur ansehen"),
             _ => "",

@@ -104,7 +104,7 @@ pub(super) fn view(scenes: &Picture<Scenes>) -> impl IntoView + use<> {
                     on:click=handler(|_| act(switch_consumers_off))
                 >
                     {icon("M12 3v8M7 6a8 8 0 1 0 10 0")}
-                    {tr("All consumers off", "Alle Verbraucher aus")}
+                    {tr("All consumers off", "Verbraucher aus")}
                 </button>
                 {buttons(scenes, "{}", apply, true)}
             </div>

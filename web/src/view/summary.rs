@@ -74,6 +74,11 @@ impl Summary {
             advice,
         }
     }
+
+    /// In letters, so that the style sheet can shrink a long figure to fit.
+    fn net_length(&self) -> String {
+        (self.net.chars().count() + self.unit.chars().count().div_ceil(2)).to_string()
+    }
 }
 
 fn segments(model: &Handheld, totals: Totals) -> Vec<Segment> {
@@ -108,7 +113,7 @@ pub(super) fn view(summary: &Picture<Summary>) -> impl IntoView + use<> {
     view! {
         <section class="summary" aria-label=tr("Totals", "Summen")>
             <div class="figures">
-                <p class="net">
+                <p class="net" style=("--length", text(summary, Summary::net_length))>
                     <span>{text(summary, |summary| summary.balance.into())}</span>
                     <strong>
                         {text(summary, |summary| summary.net.clone())}

@@ -64,7 +64,7 @@ pub(super) fn status(model: &Handheld) -> &'static str {
         Status::Live if is_replay => tr("Recorded", "Aufzeichnung"),
         Status::Live => "Live",
         Status::HolegAway(..) => tr("HOLEG away", "HOLEG fehlt"),
-        Status::Unreachable => tr("Bridge unreachable", "Bridge nicht erreichbar"),
+        Status::Unreachable => tr("Bridge unreachable", "Keine Bridge"),
         Status::Unpaired => tr("Not paired", "Nicht gekoppelt"),
     }
 }
@@ -73,7 +73,7 @@ pub(super) fn status(model: &Handheld) -> &'static str {
 pub(super) fn age(model: &Handheld, now: Millis) -> String {
     let known_at = model.known_at.filter(|_| !model.connection.is_live());
     let age = known_at.map(|known_at| format_age((now.saturating_sub(known_at) / 1000) as f64));
-    age.map(|age| fill(tr("values from {}", "Werte von {}"), &[&age])).unwrap_or_default()
+    age.map(|age| fill(tr("values from {}", "Stand: {}"), &[&age])).unwrap_or_default()
 }
 
 pub(super) fn advice(status: &Status) -> &'static str {

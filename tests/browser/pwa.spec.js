@@ -1,0 +1,103 @@
+import { chromium, devices } from "@playwright/test";
+import { NEXT_BINARY } from "./support/bridge.js";
+import { launchOptions } from "./support/chromium.js";
+import { LAN_HOST, PAIRED, amount, button, expect, expectOfflineCopy, saveScene, status, test, toggle, visit } from "./support/index.js";
+
+test("Chromium finds the app installable, and the button asks it to", async ({ lab }) => {
+  const bridge = await lab.bridge("--demo");
+  // A private window, as the other tests use, never offers to install.
+  const profile = await chromium.launchPersistentContext(lab.folder(), { ...launchOptions, channel: "chromium" });
+  const page = await profile.newPage();
+  await visit(page, bridge.url);
+  await expectOfflineCopy(page);
+  const session = await profile.newCDPSession(page);
+  expect((await session.send("Page.getAppManifest")).errors).toEqual([]);
+  expect((await session.send("Page.getInstallabilityErrors")).installabilityErrors).toEqual([]);
+
+  await page.evaluate(() => dispatchEvent(Object.assign(new Event("beforeinstallprompt"), { prompt: async () => (document.title = "asked") })));
+  await button(page, "Install app").click();
+  await expect(page).toHaveTitle("asked");
+  await profile.close();
+});
+
+test("an iPhone gets a hint", async ({ lab }) => {
+  const phone = await lab.phone({ userAgent: devices["iPhone 13"].userAgent, hasTouch: true });
+  await phone.addInitScript(() => addEventListener("beforeinstallprompt", (event) => event.stopImmediatePropagation()));
+  await visit(phone, (await lab.bridge("--demo")).url);
+  await expect(phone.getByText("Add to Home Screen")).toBeVisible();
+});
+
+test("the app opens offline, with the last state marked as old", async ({ lab, page }) => {
+  const { wifi } = await lab.live();
+  await expectOfflineCopy(page);
+  wifi.stop();
+  await page.reload();
+  await expect(status(page)).toHaveText("Bridge unreachable");
+  await expect(amount(page, "TV")).toHaveValue("2");
+  await expect(page.locator(".age")).toContainText("values from");
+  await expect(toggle(page, "TV")).toBeDisabled();
+});
+
+for (const [copy, host, isClosedMeanwhile] of [["an open copy", "127.0.0.1", false], ["an installed copy", "127.0.0.1", true], ["a copy on plain http", LAN_HOST, false]]) {
+  test(`${copy} moves to a new build by itself`, async ({ lab, page, context }) => {
+    const bridge = await lab.bridge("--demo", "--allow-host", LAN_HOST);
+    const url = `http://${host}:${bridge.port}/`;
+    await visit(page, url);
+    if (host !== LAN_HOST) await expectOfflineCopy(page);
+    await saveScene(page, "Kept");
+    await expect(page.locator("footer")).not.toContainText("next");
+    if (isClosedMeanwhile) await page.goto("about:blank");
+    const failures = [];
+    context.on("response", (response) => response.status() >= 400 && failures.push(response.url()));
+
+    await bridge.stop();
+    await bridge.start(NEXT_BINARY);
+    if (isClosedMeanwhile) await page.goto(url);
+    await expect(page.locator("footer")).toContainText("next");
+    await expect(button(page, "Kept")).toBeEnabled();
+    await expect(async () => {
+      const { build, files } = await page.evaluate(() => ({
+        build: document.querySelector("meta[name=build]").content,
+        files: performance.getEntriesByType("resource").map(({ name }) => name).filter((name) => name.includes("/app-")),
+      }));
+      expect(files.filter((name) => name.includes(".wasm"))).toHaveLength(1);
+      expect(files.filter((name) => !name.includes(build))).toEqual([]);
+    }).toPass();
+    expect(failures).toEqual([]);
+  });
+}
+
+test("plain http on a LAN pairs, controls, and says what installing needs", async ({ lab, page }) => {
+  const bridge = await lab.bridge("--demo", ...PAIRED);
+  await visit(page, bridge.links(`http://${LAN_HOST}:${bridge.port}/`)[0]);
+  expect(await page.evaluate(() => isSecureContext)).toBe(false);
+  await button(page, "Increase Fridge").click();
+  await expect(page.getByText("−220 W")).toBeVisible();
+  await expect(page.getByText("Installing as an app needs https")).toBeVisible();
+});
+
+test("something is painted before the WASM arrives, and a failed load says so", async ({ lab, page }) => {
+  const bridge = await lab.bridge("--demo");
+  const held = new Promise((resolve) => page.route("**/*.wasm", resolve));
+  await page.goto(bridge.url, { waitUntil: "commit" });
+  await expect(page.getByRole("heading", { name: "HOLEG Handheld" })).toBeVisible();
+  await (await held).abort();
+  await expect(page.locator(".failed").getByText("The app has not loaded")).toBeVisible();
+});
+
+test("a failure of the loader itself is told too", async ({ lab, page }) => {
+  await page.route("**/boot.js", (route) => route.abort());
+  await page.goto((await lab.bridge("--demo")).url);
+  await expect(page.getByText("The app has not loaded")).toBeVisible();
+});
+
+for (const [encoding, host] of [["brotli", "127.0.0.1"], ["gzip", LAN_HOST]]) {
+  test(`the first load is at most 150 KiB on the wire with ${encoding}`, async ({ lab, page }) => {
+    const wifi = await lab.wifi(await lab.bridge("--demo", "--allow-host", LAN_HOST));
+    await visit(page, `http://${host}:${wifi.port}/`);
+    if (host !== LAN_HOST) await expectOfflineCopy(page);
+    console.log(`first load with ${encoding}: ${(wifi.downloaded / 1024).toFixed(1)} KiB`);
+    expect(wifi.downloaded).toBeGreaterThan(40 * 1024);
+    expect(wifi.downloaded).toBeLessThanOrEqual(150 * 1024);
+  });
+}

@@ -1,0 +1,89 @@
+import { amount, button, expect, expectReceived, net, saveScene, status, test, toast, toggle } from "./support/index.js";
+
+const store = (page, items) => page.addInitScript((items) => {
+  if (localStorage.length === 0) Object.assign(localStorage, items);
+}, items);
+
+test("a scene survives a reload and reordering, sends only differences, and can be undone and deleted", async ({ lab, page }) => {
+  const { holeg } = await lab.live();
+  await saveScene(page, " Evening ");
+  holeg.edit((list) => {
+    list[0].amount = 6;
+    list[2].enabled = true;
+    list.splice(1, 1);
+    list.reverse();
+  });
+  await page.reload();
+  await button(page, "Evening").click();
+  await expectReceived(holeg, "0a 00000002 00000002  0b 00000001 00");
+  await expect(toast(page)).toHaveText("2 changes sent. Not found: Kühlschrank.");
+  holeg.received = "";
+  await button(page, "Undo scene").click();
+  await expectReceived(holeg, "0a 00000002 00000006  0b 00000001 01");
+
+  await button(page, "Save or delete scenes").click();
+  await button(page, "Delete Evening").click();
+  await page.reload();
+  await expect(button(page, "All consumers off")).toBeEnabled();
+  await expect(button(page, "Evening")).toHaveCount(0);
+});
+
+test("all consumers off leaves producers alone", async ({ lab, page }) => {
+  const { holeg } = await lab.live();
+  await button(page, "All consumers off").click();
+  await expectReceived(holeg, "0b 00000000 00  0b 00000001 00");
+  await expect(toggle(page, "Solar Panel")).toBeChecked();
+});
+
+test("two tabs keep each other's scenes", async ({ lab, page, context }) => {
+  const { wifi } = await lab.live();
+  const tab = await context.newPage();
+  await tab.goto(wifi.url);
+  await expect(status(tab)).toHaveText("Live");
+  await saveScene(page, "One");
+  await saveScene(tab, "Two");
+  await expect(button(tab, "One")).toBeVisible();
+});
+
+test("what version 1 stored opens", async ({ lab, page }) => {
+  await store(page, {
+    "holeg:/:last:": '{"version":1,"household":"home"}',
+    "holeg:/:settings:home": '{"version":1,"sign":"positive"}',
+    "holeg:/:scenes:home": '{"version":1,"scenes":[{"name":"Film","devices":[{"name":"TV","amount":3,"energy":-250,"enabled":true}]}]}',
+    "holeg:/:state:home": '{"version":1,"time":1000,"source":"holeg","unit":"W","update":"FAAAAAEAAlRWAAAAAsN6AAAB"}',
+  });
+  const holeg = await lab.holeg();
+  holeg.stop();
+  await page.goto((await lab.bridge("--holeg", holeg.address)).url);
+  await expect(net(page)).toHaveText("+500");
+  await expect(page.locator(".age")).toContainText("days ago");
+  await holeg.start();
+  await button(page, "Film").click();
+  await expectReceived(holeg, "0a 00000000 00000003");
+});
+
+for (const stored of ["{broken", '{"version":1,"scenes":[{"name":7}]}', '{"version":2,"scenes":[]}']) {
+  test(`unreadable storage stops nothing and is set aside: ${stored}`, async ({ lab, page }) => {
+    const others = { "holeg:/:last:": '{"version":1,"household":"home"}', "holeg:/:state:home": stored, "holeg:/:settings:home": "null" };
+    await store(page, { "holeg:/:scenes:home": stored, ...others });
+    await lab.live();
+    await saveScene(page, "New");
+    await expect(toast(page)).toHaveText("Saved “New”.");
+    expect(await page.evaluate(() => localStorage["holeg:/:unreadable-scenes:home"])).toBe(stored);
+  });
+}
+
+test("with storage blocked, scenes last for the visit and the page says so", async ({ lab, page }) => {
+  await page.addInitScript(() => Object.defineProperty(window, "localStorage", {
+    get() {
+      throw new DOMException("denied", "SecurityError");
+    },
+  }));
+  const { holeg } = await lab.live();
+  await saveScene(page, "Now");
+  await expect(toast(page)).toContainText("only until the page closes");
+  holeg.edit((list) => (list[0].amount = 9));
+  await expect(amount(page, "TV")).toHaveValue("9");
+  await button(page, "Now").click();
+  await expectReceived(holeg, "0a 00000000 00000002");
+});

@@ -1,0 +1,93 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { test as base, expect } from "@playwright/test";
+import { Bridge } from "./bridge.js";
+import { Holeg } from "./holeg.js";
+import { Wifi } from "./wifi.js";
+
+export { expect };
+export { device, house, manyDevices } from "./holeg.js";
+export { LAN_HOST } from "./chromium.js";
+
+/** Turns pairing on while the bridge stays on loopback. */
+export const PAIRED = ["--public-url", "http://example.org/"];
+
+export const test = base.extend({
+  // Starts things and stops them again; any script error or CSP violation fails the test.
+  lab: async ({ page, browser }, use) => {
+    const running = [];
+    const errors = [];
+    const watch = (page) =>
+      page
+        .on("pageerror", (error) => errors.push(error.message))
+        .on("console", (message) => message.text().includes("Content Security Policy") && errors.push(message.text()));
+    const run = async (thing) => {
+      running.unshift(thing);
+      return thing.start();
+    };
+    watch(page);
+    const lab = {
+      run,
+      holeg: (elements, dialect) => run(new Holeg(elements, dialect)),
+      bridge: (...options) => run(new Bridge(options)),
+      wifi: (bridge) => run(new Wifi(bridge)),
+      folder() {
+        const path = mkdtempSync(join(tmpdir(), "holeg-"));
+        running.push({ stop: () => rmSync(path, { recursive: true }) });
+        return path;
+      },
+      /** A page in a browser profile of its own. */
+      async phone(options) {
+        const context = await browser.newContext(options);
+        running.unshift({ stop: () => context.close() });
+        return watch(await context.newPage());
+      },
+      /** A server and a bridge, with the test's page live on them through Wi-Fi. */
+      async live({ elements, dialect, options = [] } = {}) {
+        const holeg = await lab.holeg(elements, dialect);
+        const bridge = await lab.bridge("--holeg", holeg.address, ...options);
+        const wifi = await lab.wifi(bridge);
+        await visit(page, wifi.url);
+        return { holeg, bridge, wifi };
+      },
+    };
+    await use(lab);
+    for (const thing of running) await thing.stop();
+    expect(errors).toEqual([]);
+  },
+});
+
+export const status = (page) => page.locator(".status");
+export const toast = (page) => page.locator(".toast");
+export const net = (page) => page.locator(".net strong");
+export const names = (page) => page.locator(".card h2");
+export const button = (page, name) => page.getByRole("button", { name, exact: true });
+export const toggle = (page, name) => page.getByRole("switch", { name, exact: true });
+export const card = (page, name) => page.getByRole("listitem").filter({ has: toggle(page, name) });
+export const amount = (page, name) => card(page, name).getByRole("spinbutton");
+export const hex = (text) => text.replaceAll(" ", "");
+
+export async function visit(page, url) {
+  await page.goto(url);
+  await expect(status(page)).toHaveText("Live");
+}
+
+export async function typeAmount(page, name, text) {
+  await amount(page, name).fill(text);
+  await amount(page, name).press("Enter");
+}
+
+export async function expectReceived(holeg, bytes) {
+  await expect.poll(() => holeg.received).toBe(hex(bytes));
+}
+
+export async function saveScene(page, name) {
+  await button(page, "Save or delete scenes").click();
+  await page.getByRole("textbox").fill(name);
+  await button(page, "Save").click();
+}
+
+export async function expectOfflineCopy(page) {
+  await expect.poll(() => page.evaluate(() => navigator.serviceWorker.controller?.state)).toBe("activated");
+}
