@@ -54,7 +54,9 @@ export async function followBuild(build) {
 
 /** @typedef {"button" | "share-menu" | "needs-https" | "none"} InstallOffer */
 
-/** @type {Event & { prompt?: () => Promise<unknown> } | undefined} */
+/** @typedef {Event & { prompt?: () => Promise<unknown> }} InstallPrompt */
+
+/** @type {InstallPrompt | undefined} */
 let installPrompt;
 /** @type {((offer: InstallOffer) => void) | undefined} */
 let installListener;
@@ -70,7 +72,7 @@ function installOffer() {
 }
 
 /**
- * @param {typeof installPrompt} event
+ * @param {InstallPrompt | undefined} event
  * @returns {void}
  */
 function setInstallPrompt(event) {
