@@ -1,0 +1,66 @@
+//! One client, over WebSocket or bare TCP, that checks what it receives.
+
+use anyhow::{Context, Result, ensure};
+use bytes::Bytes;
+use futures_util::{SinkExt, StreamExt};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio_tungstenite::tungstenite::Message;
+use tokio_tungstenite::tungstenite::protocol::WebSocketConfig;
+use tokio_tungstenite::{WebSocketStream, client_async_with_config};
+
+pub(crate) enum Client {
+    Tcp(TcpStream),
+    WebSocket(Box<WebSocketStream<TcpStream>>),
+}
+
+impl Client {
+    pub(crate) async fn connect(port: u16, is_websocket: bool) -> Result<Self> {
+        let stream = TcpStream::connect(("127.0.0.1", port)).await?;
+        stream.set_nodelay(true)?;
+        if !is_websocket {
+            return Ok(Self::Tcp(stream));
+        }
+        // The default buffer is zeroed before each read, which would be most of what is measured.
+        let config = WebSocketConfig::default().read_buffer_size(4096);
+        let (socket, _) =
+            client_async_with_config(format!("ws://127.0.0.1:{port}/ws"), stream, Some(config))
+                .await?;
+        Ok(Self::WebSocket(Box::new(socket)))
+    }
+
+    pub(crate) async fn send(&mut self, bytes: Vec<u8>) -> Result<()> {
+        match self {
+            Self::Tcp(stream) => stream.write_all(&bytes).await?,
+            Self::WebSocket(socket) => socket.send(bytes.into()).await?,
+        }
+        Ok(())
+    }
+
+    /// The next message; over TCP, the next `length` bytes.
+    pub(crate) async fn receive(&mut self, length: usize) -> Result<Bytes> {
+        match self {
+            Self::Tcp(stream) => {
+                let mut bytes = vec![0; length];
+                stream.read_exact(&mut bytes).await?;
+                Ok(bytes.into())
+            }
+            Self::WebSocket(socket) => loop {
+                if let Message::Binary(bytes) =
+                    socket.next().await.context("the relay hung up")??
+                {
+                    return Ok(bytes);
+                }
+            },
+        }
+    }
+
+    /// The peers cut messages wherever their reads end, so this takes any number of them.
+    pub(crate) async fn expect(&mut self, mut expected: &[u8]) -> Result<()> {
+        while !expected.is_empty() {
+            let bytes = self.receive(expected.len()).await?;
+            ensure!(expected.split_off(..bytes.len()) == Some(&bytes[..]), "wrong bytes arrived");
+        }
+        Ok(())
+    }
+}
