@@ -57,6 +57,18 @@ test("thirty households fit on a projector, live, with their sum and phones", as
   await expect(status(page)).toHaveText("Bridge unreachable");
 });
 
+test("a class's codes print without covering each other", async ({ lab, page }) => {
+  const { address } = await lab.holeg();
+  const bridge = await lab.bridge("--holeg", Array(12).fill(address).map((server, n) => `group-${n}=${server}`).join(), ...PAIRED);
+  await visit(page, bridge.links().pop());
+  await button(page, "Control codes").click();
+  await page.setViewportSize({ width: 700, height: 1000 });
+  await page.emulateMedia({ media: "print" });
+  expect(await scan(page.locator(".code img").first())).toBe(bridge.links(PAIRED[1])[0]);
+  const overflows = await page.getByRole("listitem").evaluateAll((tiles) => tiles.map((tile) => tile.scrollWidth > tile.clientWidth));
+  expect(overflows).toEqual(Array(12).fill(false));
+});
+
 test("the download while recording is a sound ZIP that replays", async ({ lab, page }) => {
   const folder = lab.folder();
   const { holeg, bridge } = await lab.live({ options: ["--record", folder] });

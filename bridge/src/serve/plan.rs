@@ -28,7 +28,7 @@ pub(super) enum Feed {
         servers: Vec<HostPort>,
         dialect: Option<Dialect>,
     },
-    Replay(Replay),
+    Replay(Box<Replay>),
 }
 
 impl Plan {
@@ -44,7 +44,7 @@ impl Plan {
             }
             Some(path) => {
                 let replay = Replay::open(path, options.speed, options.repeat)?;
-                Self { profiles: replay.profiles(), feed: Feed::Replay(replay) }
+                Self { profiles: replay.profiles(), feed: Feed::Replay(Box::new(replay)) }
             }
         };
         for profile in &mut plan.profiles {
