@@ -20,7 +20,8 @@ pub(crate) struct UpdateReader<'a> {
     stream: ReadHalf<'a>,
     scanner: UpdateScanner,
     buffer: BytesMut,
-    owes_acknowledgement: bool,
+    /// Whether an Update has come in pieces. Only such a server waits for acknowledgements.
+    is_piecemeal: bool,
 }
 
 impl<'a> UpdateReader<'a> {
@@ -29,7 +30,7 @@ impl<'a> UpdateReader<'a> {
             stream,
             scanner: UpdateScanner::new(dialect),
             buffer: BytesMut::new(),
-            owes_acknowledgement: false,
+            is_piecemeal: false,
         }
     }
 
@@ -55,7 +56,8 @@ impl<'a> UpdateReader<'a> {
 
     async fn read_more(&mut self) -> Result<(), Fault> {
         let is_between_updates = self.buffer.is_empty();
-        if self.owes_acknowledgement {
+        self.is_piecemeal |= !is_between_updates;
+        if self.is_piecemeal {
             if is_between_updates {
                 // Clients first: nothing is held back for this acknowledgement yet.
                 tokio::task::yield_now().await;
@@ -68,7 +70,6 @@ impl<'a> UpdateReader<'a> {
         let read = self.stream.read_buf(&mut self.buffer);
         let outcome =
             if is_between_updates { Ok(read.await) } else { timeout(STALL_TIMEOUT, read).await };
-        self.owes_acknowledgement = true;
         match outcome {
             Ok(Ok(0)) => Err(Fault::closed(&self.buffer)),
             Ok(Ok(_)) => Ok(()),
