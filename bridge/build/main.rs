@@ -49,7 +49,7 @@ fn build() -> Result<()> {
 
     let mut files = wasm::build(root, &out_dir)?;
     files.extend(read_folder(&root.join("web/static"))?);
-    files.push(File { path: "index.html".into(), bytes: page_without_trunk(root)?.into_bytes() });
+    files.extend(page_and_styles(root)?);
 
     let mut hasher = DefaultHasher::new();
     files.hash(&mut hasher);
@@ -72,13 +72,25 @@ fn read_folder(folder: &Path) -> Result<Vec<File>> {
     Ok(files)
 }
 
-fn page_without_trunk(root: &Path) -> Result<String> {
-    let page = fs::read_to_string(root.join("index.html"))?;
-    Ok(page
-        .lines()
-        .filter(|line| !line.contains("data-trunk"))
-        .flat_map(|line| [line, "\n"])
-        .collect())
+/// Drops Trunk's lines, and joins the style sheets: a browser opens only six connections.
+fn page_and_styles(root: &Path) -> Result<[File; 2]> {
+    const STYLES: &str = "app/handheld.css";
+    let (mut page, mut styles) = (String::new(), Vec::new());
+    for line in fs::read_to_string(root.join("index.html"))?.lines() {
+        let sheet = line.strip_prefix(r#"<link rel="stylesheet" href=""#);
+        if let Some((path, _)) = sheet.and_then(|rest| rest.split_once('"')) {
+            if styles.is_empty() {
+                page += &(line.replace(path, STYLES) + "\n");
+            }
+            styles.extend(fs::read(root.join("web/static").join(path))?);
+        } else if !line.contains("data-trunk") {
+            page.extend([line, "\n"]);
+        }
+    }
+    Ok([
+        File { path: "index.html".into(), bytes: page.into_bytes() },
+        File { path: STYLES.into(), bytes: styles },
+    ])
 }
 
 /// Moves `app/` to a folder named after the build, so that no cache can mix two builds.
@@ -91,7 +103,10 @@ fn stamp(files: &mut [File], build: &str) -> Result<()> {
             app_files.push(file.path.clone());
         }
     }
-    app_files.retain(|path| !path.contains("/operator"));
+    // The service worker keeps only what the handheld's page names.
+    let page = files.iter().find(|file| file.path == "index.html").context("no index.html")?;
+    let page = str::from_utf8(&page.bytes)?.replace("\"app/", &format!("\"{folder}"));
+    app_files.retain(|path| page.contains(path));
     for file in files.iter_mut().filter(|file| file.path.ends_with(".html") || file.path == "sw.js")
     {
         file.bytes = str::from_utf8(&file.bytes)?

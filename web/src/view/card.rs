@@ -121,7 +121,8 @@ pub(super) fn view(Identity { id, name, icon: path, card }: Identity) -> impl In
     let fewer: fn(&Card) -> String = |card| (card.is_locked || !card.can_remove).to_string();
     let more: fn(&Card) -> String = |card| (card.is_locked || !card.can_add).to_string();
     view! {
-        <li
+        <div
+            role="listitem"
             class=text(&card, |card| card.class.clone())
             aria-busy=text(&card, |card| card.is_pending.to_string())
             style=("--own", text(&card, |card| card.size.clone()))
@@ -146,6 +147,6 @@ pub(super) fn view(Identity { id, name, icon: path, card }: Identity) -> impl In
                 {amount_field::view(id, &name, &card)}
                 {step(Wish::More, tr("Increase {}", "{} erhöhen"), "M6 12h12m-6-6v12", more)}
             </div>
-        </li>
+        </div>
     }
 }

@@ -19,6 +19,8 @@ use crate::model::handheld::Handheld;
 use crate::model::listing::{SHORT_LIST, Sort, arrange};
 
 const CARDS_PER_FRAME: usize = 16;
+/// The browser skips a group that is off screen. The style sheet knows this number.
+const GROUP: usize = 24;
 /// More cards than this wait behind a button.
 const PAGE: usize = 1000;
 
@@ -247,6 +249,10 @@ pub(super) fn view((frame, cards): (Picture<Frame>, Picture<Vec<Identity>>)) -> 
     });
     let option =
         |value: &'static str, label: &'static str| view! { <option value=value>{label}</option> };
+    let groups = {
+        let cards = cards.clone();
+        move || 0..cards.follow(Vec::len).div_ceil(GROUP)
+    };
     let search_label = tr("Search devices", "Geräte suchen");
     view! {
         <div class="tools" hidden=flag(&frame, |frame| !frame.is_long)>
@@ -257,17 +263,24 @@ pub(super) fn view((frame, cards): (Picture<Frame>, Picture<Vec<Identity>>)) -> 
                 {option("energy", tr("By energy", "Nach Energie"))}
             </select>
         </div>
-        <ul
+        <div
             id="devices"
+            role="list"
             aria-label=tr("Devices", "Geräte")
             style=("--production", text(&frame, |frame| frame.production.clone()))
             style=("--consumption", text(&frame, |frame| frame.consumption.clone()))
         >
-            <For each=move || cards.follow(Vec::clone) key=|identity| identity.id children=card::view />
-        </ul>
+            <For each=groups key=|&number| number children=move |number| group(cards.clone(), number) />
+        </div>
         <p class="note">{text(&frame, |frame| frame.note.into())}</p>
         <button class="chip more" hidden=flag(&frame, |frame| !frame.has_more) on:click=handler(|_| change(|list| list.limit += PAGE))>
             {tr("Show more devices", "Weitere Geräte zeigen")}
         </button>
     }
+}
+
+fn group(cards: Picture<Vec<Identity>>, number: usize) -> impl IntoView {
+    let members =
+        move || cards.follow(|all| all.chunks(GROUP).nth(number).unwrap_or_default().to_vec());
+    view! { <div class="group"><For each=members key=|identity| identity.id children=card::view /></div> }
 }
