@@ -105,6 +105,15 @@ test("searching and sorting keep HOLEG's indices, and changing values move no ca
   await expect(page.getByText("No device has such a name")).toBeVisible();
 });
 
+test("typing after a tap replaces the amount, also when the field had the focus", async ({ lab, page }) => {
+  const { holeg } = await lab.live();
+  await amount(page, "TV").focus();
+  await page.keyboard.press("End");
+  await amount(page, "TV").click();
+  await page.keyboard.type("7\n");
+  await expectReceived(holeg, "0a 00000000 00000007");
+});
+
 test("every card of a long list is drawn and kept current", async ({ lab, page }) => {
   const { holeg } = await lab.live({ elements: manyDevices(1020) });
   await page.locator(".more").click();

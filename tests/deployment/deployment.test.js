@@ -61,13 +61,17 @@ describe("the image", { skip: !BUILDER_STAGE && "needs Linux and root" }, () => 
     assert.ok(readFileSync(join(files, "holeg-bridge")).length <= 15_000_000);
   });
 
-  /** Runs the image's entry point as a runtime would: as its user and as PID 1, on a read-only root. */
-  async function run(context, variables, volume) {
-    for (const folder of ["dev", "etc"]) mkdirSync(join(files, folder), { recursive: true });
+  /** Runs the image's entry point as a runtime would: as its user and as PID 1. */
+  async function run(context, variables, { volume, access = "ro" } = {}) {
+    for (const folder of ["dev", "etc", "proc"]) mkdirSync(join(files, folder), { recursive: true });
     writeFileSync(join(files, "etc/hosts"), "127.0.0.1 host.docker.internal\n");
-    const devices = `mount -t tmpfs none "$0/dev"; for name in random urandom; do touch "$0/dev/$name"; mount --bind /dev/$name "$0/dev/$name"; done;`;
-    const data = volume ? `mount --bind "${volume}" "$0/data";` : "";
-    const mounts = `mount --bind -o ro "$0" "$0"; ${devices} ${data}`;
+    const mounts = `
+      mount --bind -o ${access} "$0" "$0"
+      mount -t proc none "$0/proc"
+      mount -t tmpfs none "$0/dev"
+      for name in random urandom; do touch "$0/dev/$name"; mount --bind /dev/$name "$0/dev/$name"; done
+      ${volume ? `mount --bind "${volume}" "$0/data"` : ""}
+    `;
     const [user, group] = config.User.split(":");
     const enter = `exec unshare --pid --fork --root "$0" --setuid ${user} --setgid ${group} "$@"`;
     const env = { PATH: process.env.PATH, ...Object.fromEntries(config.Env.filter((line) => line.startsWith("HOLEG_")).map((line) => line.split("="))), ...variables };
@@ -86,7 +90,7 @@ describe("the image", { skip: !BUILDER_STAGE && "needs Linux and root" }, () => 
     return { output, status, stop, port: /listening on 0\.0\.0\.0:(\d+)/.exec(output)[1], token: /#pair=(\S+)/.exec(output)[1] };
   }
 
-  test("relays from a named host, is healthy, and stops on SIGTERM as an unprivileged PID 1", { timeout }, async (context) => {
+  test("relays from a named host, is healthy, and stops on SIGTERM as an unprivileged PID 1 on a read-only root", { timeout }, async (context) => {
     const holeg = await new Holeg().start();
     context.after(() => holeg.stop());
     const bridge = await run(context, { HOLEG_HOLEG: `host.docker.internal:${holeg.port}`, HOLEG_LISTEN: "0" });
@@ -107,8 +111,13 @@ describe("the image", { skip: !BUILDER_STAGE && "needs Linux and root" }, () => 
     mkdirSync(volume);
     chownSync(volume, 65532, 65532);
     const variables = { HOLEG_DEMO: "true", HOLEG_LISTEN: "0", HOLEG_PUBLIC_URL: "http://example.org:8080" };
-    const [first, second] = [await run(context, variables, volume), await run(context, variables, volume)];
+    const [first, second] = [await run(context, variables, { volume }), await run(context, variables, { volume })];
     assert.ok(second.output.includes(`http://example.org:8080/#pair=${first.token}`));
     assert.doesNotMatch(first.output, /cannot be kept/);
+  });
+
+  test("warns of a secret that would go with the container", { timeout }, async (context) => {
+    const { output } = await run(context, { HOLEG_DEMO: "true", HOLEG_LISTEN: "0" }, { access: "rw" });
+    assert.match(output, /not in a volume/);
   });
 });

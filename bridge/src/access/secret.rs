@@ -30,7 +30,7 @@ pub(crate) fn load(options: &NetworkOptions) -> Result<String> {
     }
     let secret = generate()?;
     match keep(&secret, &path) {
-        Ok(()) if options.place.in_container && is_on_root_file_system(&path) => {
+        Ok(()) if options.place.in_container && is_outside_volumes(&path) => {
             warn_unkept(&format!(
                 "{} is not in a volume and goes with the container",
                 path.display()
@@ -93,16 +93,14 @@ fn keep(secret: &str, path: &Path) -> std::io::Result<()> {
     Ok(())
 }
 
-#[cfg(unix)]
-fn is_on_root_file_system(path: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    let device = |path: &Path| Some(fs::metadata(path).ok()?.dev());
-    path.parent().and_then(device) == device(Path::new("/"))
-}
-
-#[cfg(not(unix))]
-fn is_on_root_file_system(_: &Path) -> bool {
-    false
+/// Goes by the mounts, since a volume may be on the same device as the container's root.
+fn is_outside_volumes(path: &Path) -> bool {
+    let (Ok(mounts), Ok(path)) = (fs::read_to_string("/proc/self/mounts"), path.canonicalize())
+    else {
+        return false;
+    };
+    let mut places = mounts.lines().filter_map(|line| line.split(' ').nth(1));
+    !places.any(|place| place != "/" && path.starts_with(place.replace("\\040", " ")))
 }
 
 #[cfg(test)]

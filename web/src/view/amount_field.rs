@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use leptos::html::Input;
 use leptos::prelude::*;
-use web_sys::{Event, FocusEvent, HtmlInputElement, KeyboardEvent};
+use web_sys::{Event, FocusEvent, HtmlInputElement, KeyboardEvent, MouseEvent};
 
 use super::card::{Card, wish};
 use super::parts::{Dynamic, Picture, field_of, flag, handler, text};
@@ -31,6 +31,13 @@ fn show(field: &HtmlInputElement, amount: i32) {
         if document().active_element().as_ref() == Some(field) {
             field.select();
         }
+    }
+}
+
+/// Also needed on a click: WebKit places the caret after the focus, and 2 would become 72, not 7.
+fn select_unless_draft(field: &HtmlInputElement) {
+    if !field.has_attribute(DRAFT) {
+        field.select();
     }
 }
 
@@ -103,7 +110,8 @@ pub(super) fn view(id: DeviceId, name: &str, card: &Picture<Card>) -> impl IntoV
             aria-valuenow=value_now
             aria-disabled=text(card, |card| card.is_locked.to_string())
             readonly=flag(card, |card| card.is_locked)
-            on:focus=handler(|event: FocusEvent| field_of(&event).select())
+            on:focus=handler(|event: FocusEvent| select_unless_draft(&field_of(&event)))
+            on:click=handler(|event: MouseEvent| select_unless_draft(&field_of(&event)))
             on:input=handler(|event: Event| _ = field_of(&event).set_attribute(DRAFT, ""))
             on:keydown=handler(move |event| press_key(id, &event))
             on:blur=handler(move |event: FocusEvent| leave(id, &field_of(&event)))
