@@ -83,12 +83,18 @@ export async function askSession(answered) {
   if (session && waitingToken === undefined) answered(session);
 }
 
+/** Set by Trunk.toml, in the one kind of header that a page can read. @returns {string | undefined} */
+function bridgeBehindTrunk() {
+  const [page] = /** @type {PerformanceResourceTiming[]} */ (performance.getEntriesByType("navigation"));
+  return page?.serverTiming?.find(({ name }) => name === "holeg-bridge")?.description;
+}
+
 /**
  * @param {string | undefined} name
  * @returns {string}
  */
 export function socketUrl(name) {
-  const url = new URL(name ? `ws/${encodeURIComponent(name)}` : "ws", location.href);
+  const url = new URL(name ? `ws/${encodeURIComponent(name)}` : "ws", bridgeBehindTrunk() ?? location.href);
   return url.href.replace(/^http/, "ws");
 }
 
