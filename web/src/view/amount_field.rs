@@ -34,9 +34,12 @@ fn show(field: &HtmlInputElement, amount: i32) {
     }
 }
 
-/// Also needed on a click: WebKit places the caret after the focus, and 2 would become 72, not 7.
-fn select_unless_draft(field: &HtmlInputElement) {
+/// So that typing 7 on a 2 gives 7, not 72.
+fn select_unless_draft(event: &Event) {
+    let field = field_of(event);
     if !field.has_attribute(DRAFT) {
+        // WebKit would drop the selection again when the finger lifts.
+        event.prevent_default();
         field.select();
     }
 }
@@ -110,8 +113,8 @@ pub(super) fn view(id: DeviceId, name: &str, card: &Picture<Card>) -> impl IntoV
             aria-valuenow=value_now
             aria-disabled=text(card, |card| card.is_locked.to_string())
             readonly=flag(card, |card| card.is_locked)
-            on:focus=handler(|event: FocusEvent| select_unless_draft(&field_of(&event)))
-            on:click=handler(|event: MouseEvent| select_unless_draft(&field_of(&event)))
+            on:focus=handler(|event: FocusEvent| select_unless_draft(&event))
+            on:mouseup=handler(|event: MouseEvent| select_unless_draft(&event))
             on:input=handler(|event: Event| _ = field_of(&event).set_attribute(DRAFT, ""))
             on:keydown=handler(move |event| press_key(id, &event))
             on:blur=handler(move |event: FocusEvent| leave(id, &field_of(&event)))
