@@ -10,7 +10,9 @@ use crate::median;
 use crate::relay::{Kind, Relay};
 use crate::server::{Style, update};
 
-const TURNS: i32 = 10;
+/// Many short turns, since a lucky place on the cores lasts for a whole turn.
+const ROUND_TRIP_TURNS: i32 = 50;
+const FAN_OUT_TURNS: i32 = 10;
 const CLIENTS: usize = 200;
 
 pub(crate) async fn run(bridge: &Path) -> Result<()> {
@@ -21,12 +23,12 @@ pub(crate) async fn run(bridge: &Path) -> Result<()> {
     println!("| --- | --- | --- | --- | --- | --- | --- |");
     times(
         "Command to Update, server writes field by field",
-        &round_trips(&kinds, Style::FieldByField, 10).await?,
+        &round_trips(&kinds, Style::FieldByField, 2).await?,
     );
     // All turns together stay within one client's burst.
     times(
         "Command to Update, server writes once",
-        &round_trips(&kinds, Style::WritesOnce, 200).await?,
+        &round_trips(&kinds, Style::WritesOnce, 48).await?,
     );
 
     let (mut relays, mut memory) = (Vec::new(), Vec::new());
@@ -41,7 +43,7 @@ pub(crate) async fn run(bridge: &Path) -> Result<()> {
         relays.push(relay);
     }
     let mut samples = vec![Vec::new(); relays.len()];
-    for turn in 0..TURNS {
+    for turn in 0..FAN_OUT_TURNS {
         for (relay, samples) in relays.iter_mut().zip(&mut samples) {
             for step in 1..=30 {
                 samples.push(relay.fan_out(&update(6, turn * 30 + step)?).await?);
@@ -67,7 +69,7 @@ async fn round_trips(kinds: &[Kind<'_>], style: Style, per_turn: i32) -> Result<
         relay.add_clients(1).await?;
         relays.push((relay, Vec::new()));
     }
-    for turn in 0..TURNS {
+    for turn in 0..ROUND_TRIP_TURNS {
         for (relay, samples) in &mut relays {
             for amount in (1..=per_turn).map(|step| turn * per_turn + step) {
                 let (mut command, expected) = (Vec::new(), update(6, amount)?);

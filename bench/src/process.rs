@@ -17,11 +17,10 @@ impl Process {
 
     /// In KiB, with its children. Pages that they share count once.
     pub(crate) fn memory(&self) -> Result<f64> {
-        self.children()
-            .into_iter()
-            .chain([self.0.id()])
-            .map(|id| kibibytes(id, "smaps_rollup", "Pss:"))
-            .sum()
+        let share = |id| kibibytes(id, "smaps_rollup", "Pss:");
+        // A child may end between being listed and being read.
+        let children: f64 = self.children().into_iter().flat_map(share).sum();
+        Ok(share(self.0.id())? + children)
     }
 
     /// In MiB.
