@@ -7,7 +7,7 @@ target_dir=${CARGO_TARGET_DIR:-$root/target}
 tools=$target_dir/tools
 unpacked=$tools/debian
 PATH=$tools/node/bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin:$tools/bin:/usr/sbin
-PATH=$PATH:$unpacked/usr/lib/chromium:$unpacked/usr/lib/p7zip:$unpacked/usr/bin:$unpacked/usr/sbin
+PATH=$PATH:$unpacked/usr/lib/chromium:$unpacked/usr/bin:$unpacked/usr/sbin
 
 step() { printf '==> %s\n' "$*" >&2; }
 fail() { printf 'error: %s\n' "$*" >&2; exit 1; }
@@ -32,6 +32,10 @@ unpack_debian_package() {
     for archive in "$tools"/apt/archives/*.deb; do
         if [ -f "$archive" ]; then dpkg -x "$archive" "$unpacked" && rm "$archive"; fi
     done
+    # 7z finds its codecs only when called by its full path, and its wrapper names the system's.
+    if [ -x "$unpacked/usr/lib/p7zip/7z" ]; then
+        printf '#!/bin/sh\nexec "%s" "$@"\n' "$unpacked/usr/lib/p7zip/7z" >"$unpacked/usr/bin/7z"
+    fi
     use_unpacked_libraries
 }
 
