@@ -1,28 +1,17 @@
 //! Any bytes give the same commands in any chunking, and each encodes to itself.
 #![no_main]
 
-use holeg_protocol::{Command, CommandDecoder, DecodeError, Dialect};
+#[path = "../../protocol/tests/chunked/commands.rs"]
+mod chunked;
 
-fn decode(stream: &[u8], chunk_size: usize) -> Vec<Result<(Command, Dialect), DecodeError>> {
-    let mut decoder = CommandDecoder::default();
-    let mut outcomes = Vec::new();
-    for mut chunk in stream.chunks(chunk_size) {
-        while let Some(outcome) = decoder.decode(&mut chunk).transpose() {
-            outcomes.push(outcome);
-            if outcome.is_err() {
-                return outcomes;
-            }
-        }
-    }
-    outcomes
-}
+use chunked::commands_in;
 
 libfuzzer_sys::fuzz_target!(|stream: &[u8]| {
-    let whole = decode(stream, usize::MAX);
-    assert_eq!(decode(stream, 1), whole);
-    for (command, dialect) in whole.into_iter().flatten() {
+    let whole = commands_in(stream, usize::MAX);
+    assert_eq!(commands_in(stream, 1), whole);
+    for (command, dialect) in whole.0 {
         let mut bytes = Vec::new();
         command.encode(dialect, &mut bytes);
-        assert_eq!(decode(&bytes, usize::MAX), [Ok((command, dialect))]);
+        assert_eq!(commands_in(&bytes, usize::MAX), (vec![(command, dialect)], None));
     }
 });

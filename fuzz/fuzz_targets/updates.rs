@@ -1,28 +1,15 @@
 //! Any bytes give the same Updates in any chunking, and what decodes also encodes.
 #![no_main]
 
-use holeg_protocol::{DecodeError, EncodeError, Update, UpdateScanner, encode_update};
+#[path = "../../protocol/tests/chunked/updates.rs"]
+mod chunked;
 
-fn scan(stream: &[u8], chunk_size: usize) -> (Vec<&[u8]>, Option<DecodeError>) {
-    let mut scanner = UpdateScanner::new(None);
-    let (mut updates, mut start, mut arrived) = (Vec::new(), 0, 0);
-    loop {
-        match scanner.scan(&stream[start..arrived]) {
-            Ok(Some(length)) => {
-                updates.push(&stream[start..start + length]);
-                start += length;
-            }
-            Ok(None) if arrived < stream.len() => {
-                arrived = (arrived + chunk_size).min(stream.len())
-            }
-            outcome => return (updates, outcome.err()),
-        }
-    }
-}
+use chunked::updates_in;
+use holeg_protocol::{EncodeError, Update, encode_update};
 
 libfuzzer_sys::fuzz_target!(|stream: &[u8]| {
-    let whole = scan(stream, stream.len());
-    assert_eq!(scan(stream, 1), whole);
+    let whole = updates_in(stream, usize::MAX);
+    assert_eq!(updates_in(stream, 1), whole);
     let updates: Vec<_> = whole.0.into_iter().map(|bytes| Update::parse(bytes).unwrap()).collect();
     for update in &updates {
         assert!(update.has_same_list_as(update));

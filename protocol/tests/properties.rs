@@ -1,5 +1,12 @@
 //! Seeded property tests of both decoders.
 
+mod chunked {
+    pub(crate) mod commands;
+    pub(crate) mod updates;
+}
+
+use chunked::commands::commands_in;
+use chunked::updates::updates_in;
 use holeg_protocol::*;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -33,35 +40,6 @@ fn command() -> impl Strategy<Value = Command> {
 /// Mostly bytes that mean something, so that decoders get past the first one.
 fn noise() -> impl Strategy<Value = Vec<u8>> {
     vec(prop_oneof![8 => Just(0), 2 => Just(20), 2 => 1..14u8, 1 => any::<u8>()], 0..96)
-}
-
-fn updates_in(stream: &[u8], chunk_size: usize) -> (Vec<Vec<u8>>, Option<DecodeError>) {
-    let mut scanner = UpdateScanner::new(None);
-    let (mut buffer, mut updates) = (Vec::new(), Vec::new());
-    for chunk in stream.chunks(chunk_size) {
-        buffer.extend(chunk);
-        while let Some(outcome) = scanner.scan(&buffer).transpose() {
-            match outcome {
-                Ok(length) => updates.push(buffer.drain(..length).collect()),
-                Err(error) => return (updates, Some(error)),
-            }
-        }
-    }
-    (updates, None)
-}
-
-fn commands_in(stream: &[u8], chunk_size: usize) -> (Vec<(Command, Dialect)>, Option<DecodeError>) {
-    let mut decoder = CommandDecoder::default();
-    let mut commands = Vec::new();
-    for mut chunk in stream.chunks(chunk_size) {
-        while let Some(outcome) = decoder.decode(&mut chunk).transpose() {
-            match outcome {
-                Ok(command) => commands.push(command),
-                Err(error) => return (commands, Some(error)),
-            }
-        }
-    }
-    (commands, None)
 }
 
 proptest! {
