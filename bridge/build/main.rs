@@ -96,17 +96,18 @@ fn page_and_styles(root: &Path) -> Result<[File; 2]> {
 /// Moves `app/` to a folder named after the build, so that no cache can mix two builds.
 fn stamp(files: &mut [File], build: &str) -> Result<()> {
     let folder = format!("app-{build}/");
+    let page = files.iter().find(|file| file.path == "index.html").context("no index.html")?;
+    let page = String::from_utf8(page.bytes.clone())?;
     let mut app_files = Vec::new();
     for file in files.iter_mut() {
-        if let Some(name) = file.path.strip_prefix("app/") {
-            file.path = format!("{folder}{name}");
-            app_files.push(file.path.clone());
+        let Some(name) = file.path.strip_prefix("app/") else { continue };
+        let stamped = format!("{folder}{name}");
+        // The service worker keeps only what the handheld's page names.
+        if page.contains(&file.path) {
+            app_files.push(stamped.clone());
         }
+        file.path = stamped;
     }
-    // The service worker keeps only what the handheld's page names.
-    let page = files.iter().find(|file| file.path == "index.html").context("no index.html")?;
-    let page = str::from_utf8(&page.bytes)?.replace("\"app/", &format!("\"{folder}"));
-    app_files.retain(|path| page.contains(path));
     for file in files.iter_mut().filter(|file| file.path.ends_with(".html") || file.path == "sw.js")
     {
         file.bytes = str::from_utf8(&file.bytes)?
