@@ -9,7 +9,7 @@ use tokio::time::timeout;
 
 use crate::median;
 use crate::relay::{Kind, Relay};
-use crate::server::{SERIAL_AT, Style, update};
+use crate::server::{Style, serial_of, set_serial, update};
 
 /// One round of pings.
 const IDLE_TIME: Duration = Duration::from_secs(10);
@@ -69,7 +69,7 @@ pub(crate) async fn flood(relay: &mut Relay, first: i32, last: i32) -> Result<Du
     let mut expected = update(6, 0)?.to_vec();
     let mut stream = Vec::new();
     for serial in first..=last {
-        expected[SERIAL_AT..][..4].copy_from_slice(&serial.to_be_bytes());
+        set_serial(&mut expected, serial);
         stream.extend_from_slice(&expected);
     }
     let start = Instant::now();
@@ -77,14 +77,10 @@ pub(crate) async fn flood(relay: &mut Relay, first: i32, last: i32) -> Result<Du
     let mut newest = first - 1;
     while newest < last {
         let received = relay.clients[0].receive(expected.len()).await?;
-        let serial: [u8; 4] =
-            received.get(SERIAL_AT..SERIAL_AT + 4).unwrap_or_default().try_into()?;
-        expected[SERIAL_AT..][..4].copy_from_slice(&serial);
-        ensure!(
-            received == expected && i32::from_be_bytes(serial) > newest,
-            "an Update is wrong or out of order"
-        );
-        newest = i32::from_be_bytes(serial);
+        let serial = serial_of(&received)?;
+        set_serial(&mut expected, serial);
+        ensure!(received == expected && serial > newest, "an Update is wrong or out of order");
+        newest = serial;
     }
     Ok(start.elapsed())
 }

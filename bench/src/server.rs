@@ -24,7 +24,15 @@ pub(crate) fn update(elements: usize, serial: i32) -> Result<Bytes> {
 }
 
 /// Where the serial stands in an [`update`].
-pub(crate) const SERIAL_AT: usize = 1 + 4 + 2 + NAME_LENGTH;
+const SERIAL_AT: usize = 1 + 4 + 2 + NAME_LENGTH;
+
+pub(crate) fn set_serial(update: &mut [u8], serial: i32) {
+    update[SERIAL_AT..][..4].copy_from_slice(&serial.to_be_bytes());
+}
+
+pub(crate) fn serial_of(update: &[u8]) -> Result<i32> {
+    Ok(i32::from_be_bytes(update.get(SERIAL_AT..SERIAL_AT + 4).unwrap_or_default().try_into()?))
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Style {
@@ -83,7 +91,7 @@ fn answer(mut stream: TcpStream, mut update: Vec<u8>, style: Style) -> Result<()
         stream.read_exact(&mut command)?;
         let decoded = CommandDecoder::default().decode(&mut &command[..])?;
         let Some((Command::SetAmount { index: 0, amount }, _)) = decoded else { return Ok(()) };
-        update[SERIAL_AT..][..4].copy_from_slice(&amount.to_be_bytes());
+        set_serial(&mut update, amount);
         if style == Style::WritesOnce {
             stream.write_all(&update)?;
             continue;
