@@ -100,5 +100,15 @@ keywords! {
         Malformed = "malformed",
         /// A reason that this version does not know.
         Other = "other",
+        /// The operator has paused the household.
+        Paused = "paused",
+        /// The operator has muted the client's seat.
+        Muted = "muted",
+        /// The operator has locked the device.
+        Locked = "locked",
+        /// The amount would leave the range that the operator has set.
+        Limited = "limited",
+        /// The device is dealt to another seat.
+        NotYours = "not_yours",
     }
 }

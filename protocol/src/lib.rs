@@ -13,6 +13,8 @@ mod error;
 mod keywords;
 mod name;
 mod notice;
+#[doc(hidden)]
+pub mod pages;
 mod scanner;
 mod totals;
 mod update;

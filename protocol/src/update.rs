@@ -1,9 +1,9 @@
 //! Update(20): the complete list of a household's elements.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 use crate::dialect::array_at;
+use crate::pages::sort_indices;
 use crate::{
     DecodeError, Dialect, EncodeError, MAX_ELEMENTS, MAX_UPDATE_BYTES, Problem, UpdateScanner, name,
 };
@@ -120,19 +120,25 @@ impl<B: AsRef<[u8]>> Update<B> {
         if self.element_count != other.element_count {
             return false;
         }
-        // Per name, a sum that cancels out exactly when the energies were only reordered.
-        let mut balances: HashMap<&[u8], u64> = HashMap::new();
+        let mut changes = Vec::new();
         for (ours, theirs) in self.entries().zip(other.entries()) {
             if ours.raw_name != theirs.raw_name {
                 return false;
             }
             if ours.energy.to_bits() != theirs.energy.to_bits() {
-                let balance = balances.entry(ours.raw_name).or_default();
-                *balance =
-                    balance.wrapping_add(scatter(ours.energy)).wrapping_sub(scatter(theirs.energy));
+                changes.push((
+                    ours.raw_name,
+                    scatter(ours.energy).wrapping_sub(scatter(theirs.energy)),
+                ));
             }
         }
-        !balances.values().any(|&balance| balance == 0)
+        let mut order: Vec<usize> = (0..changes.len()).collect();
+        sort_indices(&mut order, &|first, second| changes[first].0.cmp(changes[second].0));
+        // Per name, a sum that cancels out exactly when the energies were only reordered.
+        let is_reordering = |namesakes: &[usize]| {
+            namesakes.iter().fold(0, |sum: u64, &at| sum.wrapping_add(changes[at].1)) == 0
+        };
+        !order.chunk_by(|&first, &second| changes[first].0 == changes[second].0).any(is_reordering)
     }
 }
 

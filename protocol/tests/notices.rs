@@ -44,3 +44,42 @@ fn a_basis_round_trips() {
     let basis = Basis::new(7, 1234);
     assert_eq!(serde_json::from_str::<Basis>(&basis.to_json()).unwrap(), basis);
 }
+
+impl pages::JsonFields for Json {
+    fn flag(&self, key: &str) -> Option<bool> {
+        self.0[key].as_bool()
+    }
+    fn numbers(&self, key: &str) -> Option<Vec<f64>> {
+        serde_json::from_value(self.0[key].clone()).ok()
+    }
+}
+
+#[test]
+fn every_room_notice_round_trips() {
+    use pages::{Controls, GoalKind, RecentTotals, RoomNotice, RoundProgress, Synced};
+    let controls = Controls {
+        seat: 17,
+        operator: true,
+        barrier: Some(Refusal::Paused),
+        locked: vec![1],
+        share: Some(vec![0, 2]),
+        limits: vec![2, 0, 5],
+    };
+    let round = RoundProgress {
+        goal: Some(GoalKind::NetWithin),
+        limit: 500.5,
+        left: 9000,
+        figure: None,
+        share: 0.25,
+    };
+    let totals = RecentTotals { step: 2, production: vec![1.5], consumption: vec![-1.0] };
+    for notice in [
+        RoomNotice::Controls(controls),
+        RoomNotice::Controls(Controls::default()),
+        RoomNotice::Round(round),
+        RoomNotice::History(totals),
+        RoomNotice::Synced(Synced { clock: 7 }),
+    ] {
+        assert_eq!(RoomNotice::from_json(&Json(json!(notice))), Some(notice));
+    }
+}

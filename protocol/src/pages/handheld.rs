@@ -1,0 +1,138 @@
+//! What the handheld hears beyond [`crate::Notice`].
+
+use super::fields::{Field, JsonFields, messages};
+use crate::Refusal;
+use crate::keywords::keywords;
+
+/// [`crate::SUBPROTOCOL`] with [`RoomNotice`]s and more frequent heartbeats.
+pub const ROOM_SUBPROTOCOL: &str = "holeg-handheld.v2";
+/// The longest pause between its heartbeats, in milliseconds.
+pub const HEARTBEAT_PERIOD: u64 = 2_000;
+/// The text message that asks for [`Synced`].
+pub const SYNC: &str = r#"{"type":"sync"}"#;
+
+keywords! {
+    GoalKind {
+        ConsumptionAtMost = "consumptionAtMost",
+        NetWithin = "netWithin",
+    }
+}
+
+impl GoalKind {
+    /// The one of the room's totals that this goal is about.
+    pub fn figure(self, consumption: f64, net: f64) -> f64 {
+        match self {
+            Self::ConsumptionAtMost => consumption,
+            Self::NetWithin => net,
+        }
+    }
+}
+
+/// Consumption is never negative, so one comparison serves both kinds of goal.
+pub fn is_on_goal(figure: f64, limit: f64) -> bool {
+    figure.abs() <= limit
+}
+
+messages! {
+    /// What this client may change. Indices are those of the last Update before it.
+    Controls {
+        seat: u32,
+        /// Whether this is the person who can do something about HOLEG.
+        operator: bool,
+        /// Why no control works, if none does.
+        barrier: Option<Refusal>,
+        locked: Vec<u32>,
+        /// This seat's devices, while they are dealt out.
+        share: Option<Vec<u32>>,
+        /// Index, least and most amount, for one device after another.
+        limits: Vec<u32>,
+    }
+
+    RoundProgress {
+        /// `None` when there is no round to show.
+        goal: Option<GoalKind>,
+        limit: f64,
+        /// In milliseconds, and 0 once the round is over.
+        left: u64,
+        /// `None` while a household is away.
+        figure: Option<f64>,
+        /// Of the time on goal so far.
+        share: f64,
+    }
+
+    /// The household's last minutes, ending now. A negative value stands for an outage.
+    RecentTotals {
+        /// Seconds from one value to the next.
+        step: u64,
+        production: Vec<f64>,
+        consumption: Vec<f64>,
+    }
+
+    /// The heartbeat's clock at the moment when [`SYNC`] arrived.
+    Synced {
+        clock: u64,
+    }
+
+    /// The answer of `/session`.
+    Session {
+        households: Vec<String>,
+        /// Present while the bridge takes no more clients: how many it has.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+        full: Option<u32>,
+    }
+
+    /// The answer of `/pair`. Both are `None` for the operator, and without pairing.
+    Paired {
+        household: Option<String>,
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+        token: Option<String>,
+    }
+}
+
+impl Controls {
+    /// Why this device cannot be changed at all, if it cannot.
+    pub fn obstacle(&self, index: usize) -> Option<Refusal> {
+        self.barrier.or(self.device_obstacle(index))
+    }
+
+    /// The same, but for what bars all devices.
+    pub fn device_obstacle(&self, index: usize) -> Option<Refusal> {
+        let index = index as u32;
+        let is_anothers = self.share.as_ref().is_some_and(|share| !share.contains(&index));
+        self.locked
+            .contains(&index)
+            .then_some(Refusal::Locked)
+            .or(is_anothers.then_some(Refusal::NotYours))
+    }
+
+    /// The least and the most amount, if the operator has set them.
+    pub fn limit(&self, index: usize) -> Option<(i32, i32)> {
+        let limit = self.limits.as_chunks().0.iter().find(|[at, _, _]| *at as usize == index);
+        limit.map(|&[_, least, most]| (least as i32, most as i32))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize),
+    serde(tag = "type", rename_all = "snake_case")
+)]
+pub enum RoomNotice {
+    Controls(Controls),
+    Round(RoundProgress),
+    History(RecentTotals),
+    Synced(Synced),
+}
+
+impl RoomNotice {
+    pub fn from_json(json: &impl JsonFields) -> Option<Self> {
+        match json.text("type")?.as_str() {
+            "controls" => Controls::from_json(json).map(Self::Controls),
+            "round" => RoundProgress::from_json(json).map(Self::Round),
+            "history" => RecentTotals::from_json(json).map(Self::History),
+            "synced" => Synced::from_json(json).map(Self::Synced),
+            _ => None,
+        }
+    }
+}

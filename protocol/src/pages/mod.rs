@@ -1,0 +1,19 @@
+//! What the bridge and its own pages share. The JSON is stable; these Rust items are not.
+#![allow(missing_docs, reason = "docs/reference.md describes the fields")]
+
+#[cfg(feature = "serde")]
+pub mod console;
+mod fields;
+mod handheld;
+mod matching;
+
+pub use fields::JsonFields;
+pub use handheld::*;
+pub use matching::{Twins, locate, sort_indices};
+
+/// The next 1, 2 or 5 times a power of ten: a step between the lines of a chart.
+pub fn round_step(at_least: f64) -> f64 {
+    let power = 10f64.powf(at_least.log10().floor());
+    let steps = [1.0, 2.0, 5.0, 10.0].map(|factor| factor * power);
+    steps.into_iter().find(|&step| step >= at_least && step.is_normal()).unwrap_or(1.0)
+}
