@@ -1,4 +1,4 @@
-//! A simulated HOLEG with one household, behind a real loopback TCP port.
+//! A simulated HOLEG for each demo household, behind a real loopback TCP port.
 
 use std::f32::consts::PI;
 use std::net::Ipv4Addr;
@@ -9,8 +9,9 @@ use holeg_protocol::{Command, CommandDecoder, Consumption, Dialect, Element, enc
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{Instant, MissedTickBehavior, interval, sleep};
+use tokio_util::sync::CancellationToken;
 
-use crate::cli::address::HostPort;
+use crate::config::address::HostPort;
 
 const DAY: Duration = Duration::from_secs(240);
 const FIRST_HOUR: f32 = 9.0;
@@ -29,28 +30,68 @@ const DEVICES: &[(&str, i32, f32, bool)] = &[
     ("Laptop", 3, -45.0, true),
 ];
 
+/// What some houses of the street have besides.
+const EXTRAS: &[(&str, i32, f32, bool)] = &[
+    ("Dishwasher", 1, -1200.0, true),
+    ("Sauna", 1, -4500.0, false),
+    ("Wind turbine", 1, 600.0, true),
+    ("Air conditioner", 2, -750.0, true),
+    ("Pool pump", 1, -550.0, true),
+];
+
+/// The time of day, which all houses of a street share.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Daylight(Instant);
+
+impl Daylight {
+    pub(crate) fn starting_now() -> Self {
+        Self(Instant::now())
+    }
+
+    /// Since the first midnight.
+    pub(crate) fn hours(self) -> f32 {
+        FIRST_HOUR + 24.0 * self.0.elapsed().div_duration_f32(DAY)
+    }
+}
+
+/// The first house has [`DEVICES`] as they are, and each further one differs from its neighbours.
+fn furnish(house: usize, sign: f32) -> Vec<Element> {
+    let extra = (house > 0).then(|| &EXTRAS[house % EXTRAS.len()]);
+    let element = |(index, &(name, amount, watts, enabled)): (usize, &(&str, i32, f32, bool))| {
+        let variation = (house * (2 * index + 3) % 7) as i32;
+        Element {
+            name: name.into(),
+            amount: if amount > 1 { amount * ((variation + 3) % 7) / 3 } else { amount },
+            energy: sign * watts,
+            enabled: enabled != (variation == 5 && index > 0),
+        }
+    };
+    DEVICES.iter().chain(extra).enumerate().map(element).collect()
+}
+
 struct House {
     elements: Vec<Element>,
     dialect: Dialect,
     sign: f32,
-    started: Instant,
+    daylight: Daylight,
 }
 
-/// Starts the server and returns its address.
-pub(crate) async fn start(dialect: Dialect, consumption: Consumption) -> Result<HostPort> {
-    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
+/// Starts the server of one house of the street, until `stop`, and returns its address.
+pub(crate) fn start(
+    house: usize,
+    daylight: Daylight,
+    (dialect, consumption): (Dialect, Consumption),
+    stop: CancellationToken,
+) -> Result<HostPort> {
+    let listener = std::net::TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+    listener.set_nonblocking(true)?;
+    let listener = TcpListener::from_std(listener)?;
     let address = listener.local_addr()?;
     let sign = if consumption == Consumption::Negative { 1.0 } else { -1.0 };
-    let elements = DEVICES.iter().map(|&(name, amount, watts, enabled)| Element {
-        name: name.into(),
-        amount,
-        energy: sign * watts,
-        enabled,
-    });
-    let mut house = House { elements: elements.collect(), dialect, sign, started: Instant::now() };
+    let mut house = House { elements: furnish(house, sign), dialect, sign, daylight };
     tokio::spawn(async move {
-        loop {
-            match listener.accept().await {
+        while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {
+            match accepted {
                 Ok((stream, _)) => drop(house.serve(stream).await),
                 Err(_) => sleep(Duration::from_millis(100)).await,
             }
@@ -61,7 +102,7 @@ pub(crate) async fn start(dialect: Dialect, consumption: Consumption) -> Result<
 
 impl House {
     async fn serve(&mut self, mut stream: TcpStream) -> Result<()> {
-        stream.set_nodelay(true)?;
+        let _ = stream.set_nodelay(true);
         let mut seconds = interval(Duration::from_secs(1));
         seconds.set_missed_tick_behavior(MissedTickBehavior::Skip);
         let (mut decoder, mut buffer, mut sent) =
@@ -70,8 +111,7 @@ impl House {
             tokio::select! {
                 biased;
                 _ = seconds.tick() => {
-                    let days = self.started.elapsed().div_duration_f32(DAY);
-                    self.elements[0].energy = self.sign * panel_watts(FIRST_HOUR + 24.0 * days);
+                    self.elements[0].energy = self.sign * panel_watts(self.daylight.hours());
                 }
                 length = stream.read(&mut buffer) => {
                     let mut input = &buffer[..length?];

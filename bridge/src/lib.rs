@@ -1,46 +1,38 @@
-//! Relays between HOLEG's TCP port and WebSocket clients, and serves the handheld.
+//! Relays between HOLEG's TCP port and WebSocket clients, and serves the handheld and the console.
 //!
-//! - `cli`: the options, and addresses as people type them.
-//! - `serve`: start-up and shutdown. `banner` prints the links.
-//! - `link`: one task per household that owns the TCP connection to HOLEG.
-//! - `household`: where link and clients meet: the newest Update, and the guard on commands.
-//! - `client`: one task per WebSocket.
-//! - `http`: the listener and the routes.
-//! - `access`: the pairing secret, its tokens and links.
-//! - `recording`: record, export and replay.
-//! - `demo`: a simulated HOLEG. `probe` and `health`: the two checking commands.
-//!
+//! The modules stand in layers, which `docs/architecture.md` lists and `scripts/lint` checks.
 //! The public surface is the command line and the routes; the modules are private.
 
 mod access;
-mod banner;
+mod app;
 mod cli;
 mod client;
+mod config;
 mod demo;
-mod health;
+mod history;
 mod household;
 mod http;
 mod link;
-mod logging;
-mod metrics;
-mod probe;
+mod network;
 mod rate;
 mod recording;
-mod serve;
+mod replay;
+mod report;
+mod room;
+mod server;
+mod signals;
+mod stream;
+mod tasks;
+mod telemetry;
 
 use std::io::Write;
 use std::process::ExitCode;
 
-use cli::{Cli, Task};
-
-const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-/// Names the embedded build of the web app.
-const APP_BUILD: &str = env!("APP_BUILD");
+use cli::{Cli, ServeOptions, Task};
 
 /// Does what the process's arguments and `HOLEG_*` variables ask for.
 pub fn run_command_line() -> ExitCode {
-    run(Cli::read()).unwrap_or_else(|error| {
+    Cli::read().and_then(run).unwrap_or_else(|error| {
         let _ = writeln!(std::io::stderr(), "error: {error:#}");
         ExitCode::FAILURE
     })
@@ -51,10 +43,19 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let outcome = runtime.block_on(async {
         match cli.task {
-            None => serve::run(cli.serve).await?,
-            Some(Task::Probe(options)) => return Ok(probe::run(&options).await),
-            Some(Task::Health(options)) => health::run(&options).await?,
-            Some(Task::Export(options)) => recording::export::run(options).await?,
+            None => serve(cli.serve).await?,
+            Some(Task::Probe(probe)) => {
+                return Ok(
+                    tasks::probe::run(&probe.server, probe.dialect.fixed(), probe.json).await
+                );
+            }
+            Some(Task::Health(options)) => tasks::health::run(options.address(false)).await?,
+            Some(Task::Export(export)) => {
+                tasks::export::run(&export.recording, &export.output, export.csv, export.force)
+                    .await?;
+            }
+            Some(Task::Completions { shell }) => telemetry::show(&cli::manual::completions(shell)),
+            Some(Task::Manual { markdown }) => telemetry::show(&cli::manual::page(markdown)?),
         }
         Ok(ExitCode::SUCCESS)
     });
@@ -63,8 +64,10 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
     outcome
 }
 
-/// Writes to standard output. Unlike `print!`, it survives a closed pipe.
-fn show(text: &str) {
-    let mut out = std::io::stdout();
-    let _ = out.write_all(text.as_bytes()).and_then(|()| out.flush());
+async fn serve(options: ServeOptions) -> anyhow::Result<()> {
+    let _log = telemetry::start_log(options.logs_json(), options.log_level);
+    let (config, addresses) = options.check()?;
+    let (shutdown, reloads) = signals::stop_and_reloads()?;
+    let listener = http::listener::bind_first_free(&addresses)?;
+    server::run(config, listener, shutdown, reloads).await
 }

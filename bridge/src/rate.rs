@@ -1,6 +1,8 @@
 //! Limits on how often something may happen.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use tokio::time::Instant;
 
 /// One event per `interval` in the long run, and `burst` events at once.
 #[derive(Clone, Copy, Debug)]
@@ -10,12 +12,16 @@ pub(crate) struct Rate {
 }
 
 /// A token bucket, kept as the time when it is full again.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Allowance(Option<Instant>);
 
 impl Allowance {
     pub(crate) const fn full() -> Self {
         Self(None)
+    }
+
+    pub(crate) fn is_full(&self, now: Instant) -> bool {
+        self.0.is_none_or(|full_at| full_at <= now)
     }
 
     pub(crate) fn take(&mut self, rate: Rate, now: Instant) -> bool {

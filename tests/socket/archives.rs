@@ -59,6 +59,16 @@ async fn repacked_archives_replay_the_same() {
         ("case.zip", extra("5554ff7f01")),
         ("case.zip", extra("01000100ff75700100ff00")),
         ("CASE.ZIP", "cp run.zip CASE.ZIP".into()),
+        ("case.zip.001", "7z a -tzip -v64k case.zip run; test -f case.zip.003".into()),
+        ("case.zip.002", "7z a -tzip -v64k case.zip run".into()),
+        ("case", "mkdir case; 7z a -tzip -v64k case/a.zip run".into()),
+        ("case", "mkdir case; cp run.zip case".into()),
+        ("case", "mkdir case; cp run.zip case/a.zip; cp run.zip case/b.zip".into()),
+        ("case", "mkdir case; cp -R run case/a; cp -R run case/b".into()),
+        ("case.zip", "(echo a self-extractor; cat run.zip) > case.zip".into()),
+        ("case.zip", "zip -qr -fz case-64.zip run; (echo a self-extractor; cat case-64.zip) > case.zip".into()),
+        ("case.zip", "(cat run.zip; head -c 100000 /dev/zero) > case.zip".into()),
+        ("case.zip", r"cp run.zip case.zip; printf 'PK\005\006 stands in this comment too' | zip -qz case.zip".into()),
         ("case.zip", "zip -qr -s 64k case.zip run; test -f case.z03".into()),
         ("case.z01", "zip -qr -s 64k -fz case.zip run".into()),
         ("CASE.ZIP", "zip -qr -s 64k case.zip run; for part in case.*; do mv $part $(echo $part | tr a-z A-Z); done".into()),
@@ -92,8 +102,7 @@ async fn unusable_archives_name_cause_and_remedy() {
         )
         .unwrap();
     };
-    patched("newer", 8, &[0, 2]);
-    patched("oversized", 21, &[0x7f, 0xff, 0xff, 0xff]);
+    patched("newer", 8, &[0, 3]);
     patched("other", 100_000, b"?");
 
     for (recipe, cause, remedy) in [
@@ -116,8 +125,10 @@ async fn unusable_archives_name_cause_and_remedy() {
         ("zip -q case.zip run/*.csv", "no recording in this archive", "holeg-bridge export"),
         ("zip -q case.zip run/r* other", "several recordings", "name one"),
         ("7z a -tzip -mm=LZMA case.zip run", "compression method 14", "Deflate"),
-        ("zip -q case.zip newer", "format version 2", "Upgrade"),
-        ("zip -q case.zip oversized", "past the limit", "fresh copy"),
+        ("zip -q case.zip newer", "format version 3", "Upgrade"),
+        ("7z a case.7z run; mv case.7z case.zip", "7z archive", "Unpack it"),
+        ("tar czf case.zip run", "gzip archive", "Unpack it"),
+        ("echo text > case.holegrec; zip -q case.zip case.holegrec", "is no recording", "again"),
     ] {
         make_case(path, recipe);
         let (status, message) = finish(command(&[

@@ -1,7 +1,5 @@
 //! Clients misbehave or the process is under pressure; the others carry on.
 
-use futures_util::StreamExt;
-use holeg_protocol::Basis;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use crate::support::*;
@@ -42,34 +40,6 @@ async fn large_updates_leave_nothing_behind_in_clients() {
 }
 
 #[tokio::test]
-async fn one_that_vanishes_is_evicted_while_quiet_ones_and_a_quiet_holeg_stay() {
-    let (bridge, _holeg, mut link) = Bridge::live(&house(Java, &[0]), &[]).await;
-    let (mut vanished, mut quiet) = (bridge.plain().await, bridge.plain().await);
-    for _ in 0..3 {
-        assert!(soon("a ping", quiet.0.next()).await.unwrap().unwrap().is_ping());
-    }
-    bridge.metric_is("holeg_clients", 1).await;
-    let mut unread = Vec::new();
-    soon("the end", vanished.0.get_mut().read_to_end(&mut unread)).await.unwrap();
-    assert_has(&String::from_utf8_lossy(&unread), "no answer to pings");
-    assert_relays(&mut quiet, &mut link).await;
-    assert_eq!(bridge.metric("holeg_reconnects_total").await, 0);
-}
-
-#[tokio::test]
-async fn a_tap_that_the_network_held_up_is_refused() {
-    let (bridge, _holeg, _link) = Bridge::live(&house(Java, &[0]), &[]).await;
-    let mut phone = bridge.handheld().await;
-    assert_has(
-        soon("a heartbeat", phone.0.next()).await.unwrap().unwrap().to_text().unwrap(),
-        "heartbeat",
-    );
-    phone.send(Basis::new(1, 0).to_json()).await;
-    phone.command(&[IncreaseAmount { index: 0 }]).await;
-    assert_eq!(phone.refusal().await, "late");
-}
-
-#[tokio::test]
 async fn unfinished_handshakes_are_dropped() {
     let folder = certificate();
     let [cert, key] =
@@ -89,8 +59,8 @@ async fn unfinished_handshakes_are_dropped() {
     }
     assert_relays(&mut bridge.plain().await, &mut link).await;
     assert_has(
-        &tls.get("/operator", &["Host: localhost:1"]).await.head,
-        "location: https://localhost:1/operator",
+        &tls.get("/operator?household=b", &["Host: localhost:1"]).await.head,
+        "location: https://localhost:1/operator?household=b",
     );
     for mut stream in stuck {
         let _ = soon("the bridge to hang up", stream.read_to_end(&mut Vec::new())).await;

@@ -17,7 +17,10 @@ async fn mistakes_are_answered_with_the_remedy() {
     for (arguments, remedy) in [
         (&[][..], "--demo"),
         (&["--holeg", "localhost"], "write HOST:PORT"),
-        (&["--holeg", "a=localhost:1", "--holeg", "a=localhost:2"], "two households are named 'a'"),
+        (
+            &["--listen", "0", "--holeg", "a=localhost:1", "--holeg", "a=localhost:2"],
+            "two households are named 'a'",
+        ),
         (&["--demo", "--listen", &taken.address], "choose another port: --listen"),
         (&["--demo", "--public-url", "example.org"], "must start with http"),
         (&["--demo", "--replay", "x"], "cannot be combined"),
@@ -32,14 +35,19 @@ async fn mistakes_are_answered_with_the_remedy() {
 #[tokio::test]
 async fn wrong_tls_files_are_named() {
     let folder = certificate();
+    shell(folder.path(), "iconv -t UTF-16 cert.pem > wide.pem");
     for (cert, key, message) in [
         ("absent.pem", "key.pem", "cannot read --tls-cert"),
+        ("wide.pem", "key.pem", "saved as UTF-16"),
         ("key.pem", "cert.pem", "swapped?"),
         ("cert.pem", "cert.pem", "holds no usable key"),
         ("cert.pem", "other-key.pem", "does not belong to"),
     ] {
         let [cert, key] = [cert, key].map(|name| folder.path().join(name).display().to_string());
-        assert_has(&failure(&["--demo", "--tls-cert", &cert, "--tls-key", &key]).await, message);
+        assert_has(
+            &failure(&["--demo", "--listen", "0", "--tls-cert", &cert, "--tls-key", &key]).await,
+            message,
+        );
     }
 }
 
@@ -113,5 +121,45 @@ async fn probe_diagnoses_what_is_not_holeg() {
     assert_has(
         &failure(&["probe", &ClosedPort::on("127.0.0.1").address]).await,
         "algorithm option",
+    );
+}
+
+#[tokio::test]
+async fn variables_with_leftover_syntax_work_or_are_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let record = format!("\"{}/runs\" # kept\r", folder.path().display());
+    let mut start = command(&PUBLIC);
+    start.envs([
+        ("HOLEG_DEMO", "'true'"),
+        ("HOLEG_RECORD", &record),
+        ("HOLEG_SECRET", "\"0123456789abcdef\""),
+    ]);
+    let bridge = Bridge::start_with(start).await;
+    assert_eq!(crate::recording::recordings_in(&folder.path().join("runs")).len(), 1);
+    bridge.says("HOLEG_SECRET has quotes").await;
+    // What version 1 derives from the secret with its quotes, worked out with Python's hmac module.
+    assert_eq!(bridge.tokens()[0], "5vgPaydltGeEHhdXrR_mQ330");
+
+    for (name, value) in [
+        ("HOLEG_RECORD", "$HOME/runs"),
+        ("HOLEG_UNIT", "\"W"),
+        ("HOLEG_MAX_CLIENTS", "\"many\""),
+        ("HOLEG_SHARE", "sure"),
+    ] {
+        let mut start = command(&["--demo", "--listen", "0"]);
+        start.env(name, value).current_dir(folder.path());
+        let (status, output) = finish(start).await;
+        assert_ne!(status, 0);
+        assert_has(&output, name);
+    }
+}
+
+#[tokio::test]
+async fn the_options_page_is_the_generated_one() {
+    let (_, generated) = finish(command(&["manual", "--markdown"])).await;
+    assert_eq!(
+        generated,
+        include_str!("../../docs/options.md"),
+        "holeg-bridge manual --markdown > docs/options.md"
     );
 }

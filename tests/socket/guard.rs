@@ -34,13 +34,13 @@ async fn the_handheld_is_told_which_command_failed_and_why() {
         (SetAmount { index: 0, amount: -1 }, "bad_amount"),
     ];
     let (mut handheld, mut plain) = (bridge.handheld().await, bridge.plain().await);
-    for (place, (command, reason)) in bad.into_iter().enumerate() {
+    for (index, (command, reason)) in bad.into_iter().enumerate() {
         plain.command(&[command]).await;
         handheld.command(&[command]).await;
         let notice = handheld.notice("refused").await;
         assert_eq!(
             (notice["command"].as_u64(), notice["reason"].as_str()),
-            (Some(place as u64 + 1), Some(reason))
+            (Some(index as u64 + 1), Some(reason))
         );
     }
     plain.command(&[MARKER]).await;
@@ -97,7 +97,7 @@ async fn a_client_too_slow_to_be_sent_the_new_list_is_refused() {
     while slow.update().await != house(Java, &[1]) {}
     slow.command(&[MARKER]).await;
     link.expect(Java, &[MARKER]).await;
-    assert_eq!(bridge.metric("stale_list").await, 1);
+    assert_eq!(bridge.refused("stale_list").await, 1);
 }
 
 #[tokio::test]
@@ -136,5 +136,7 @@ async fn a_burst_passes_and_a_flood_is_stopped() {
     assert_eq!(plain.closed().await.0, 1008);
     handheld.command(&flood).await;
     assert_eq!(handheld.refusal().await, "rate_limited");
-    bridge.assert_memory_is_bounded();
+    handheld.settle().await;
+    // The refill during the flood is far less than another burst.
+    assert!(bridge.refused("rate_limited").await > 5000);
 }

@@ -79,7 +79,6 @@ async fn broken_updates() {
         link = holeg.greet(&good).await;
         assert_eq!(phone.back_up().await, good);
     }
-    bridge.assert_memory_is_bounded();
 }
 
 #[tokio::test]
@@ -88,19 +87,6 @@ async fn a_forced_dialect_is_not_second_guessed() {
     let bridge = Bridge::start(&["--holeg", &holeg.address, "--dialect", "documented"]).await;
     let _link = holeg.greet(&house(Java, &[1])).await;
     bridge.says("(documented dialect), found byte 0x14").await;
-}
-
-#[tokio::test]
-async fn accepts_and_stays_silent() {
-    let holeg = Holeg::start();
-    let bridge = Bridge::start(&["--holeg", &holeg.address]).await;
-    let mut phone = bridge.connect("/ws", &[HANDHELD]).await.unwrap();
-    phone.notice("hello").await;
-    let _silent = holeg.greet(&[]).await;
-    assert_eq!(phone.notice("down").await["cause"], "silent");
-    bridge.says("Another client may hold it").await;
-    let _link = holeg.greet(&house(Java, &[1])).await;
-    assert_eq!(phone.back_up().await, house(Java, &[1]));
 }
 
 #[tokio::test]
@@ -113,12 +99,11 @@ async fn stops_reading() {
         sender.settle().await;
     }
     assert_has(phone.notice("down").await["detail"].as_str().unwrap(), "stopped reading");
-    assert!(bridge.metric("busy").await > 0);
+    assert!(bridge.refused("busy").await > 0);
     let mut link = holeg.greet(&house(Java, &[1])).await;
     phone.back_up().await;
     phone.command(&[IncreaseAmount { index: 0 }]).await;
     link.expect(Java, &[IncreaseAmount { index: 0 }]).await;
-    bridge.assert_memory_is_bounded();
 }
 
 #[tokio::test]

@@ -4,8 +4,6 @@ use std::os::unix::fs::PermissionsExt;
 
 use crate::support::*;
 
-const PUBLIC: [&str; 2] = ["--public-url", "https://example.org/"];
-
 #[tokio::test]
 async fn each_token_opens_only_its_own_doors() {
     let (bridge, _holeg, mut link) =
@@ -161,5 +159,5 @@ async fn foreign_origins_and_hosts_are_refused() {
         assert_eq!(bridge.connect("/ws", &headers).await.err().unwrap_or(101), status, "{host}");
     }
     assert_eq!(bridge.get("/operator/overview", &["Host: rebound.example"]).await.status, 403);
-    bridge.says(r#"--allow-host "rebound.example""#).await;
+    bridge.says(r#"--public-url "https://rebound.example/""#).await;
 }

@@ -8,13 +8,17 @@ use tempfile::TempDir;
 
 use crate::support::*;
 
-fn recordings_in(folder: &Path) -> Vec<PathBuf> {
+pub(crate) fn recordings_in(folder: &Path) -> Vec<PathBuf> {
     let files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     files.filter(|path| path.extension().is_some_and(|extension| extension == "holegrec")).collect()
 }
 
-fn file_ends_with(path: &Path, bytes: &[u8]) -> bool {
-    fs::read(path).unwrap().ends_with(bytes)
+pub(crate) fn file_has(path: &Path, bytes: &[u8]) -> bool {
+    // Signs of life may follow it.
+    let file = fs::read(path).unwrap_or_default();
+    file[file.len().saturating_sub(bytes.len() + 4096)..]
+        .windows(bytes.len())
+        .any(|part| part == bytes)
 }
 
 /// Returns what it printed.
@@ -27,7 +31,7 @@ pub(crate) async fn export(folder: &Path, arguments: &[&str], expected_status: i
 }
 
 /// A folder with the version 1 recording that every later release must open, as `old.holegrec`.
-fn with_version_1() -> TempDir {
+pub(crate) fn with_version_1() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("old.holegrec"), include_bytes!("fixtures/version-1.holegrec"))
         .unwrap();
@@ -58,7 +62,7 @@ async fn record_kill_export_replay_gives_the_same_updates() {
     // In one piece, so that clients skip most of them.
     link.send(&updates[1..].concat()).await;
     let recording = recordings_in(path).remove(0);
-    until("the last Update on disk", async || file_ends_with(&recording, &updates[30])).await;
+    until("the last Update on disk", async || file_has(&recording, &updates[30])).await;
     bridge.process.signal("KILL");
     bridge.process.exit().await;
 
@@ -74,7 +78,7 @@ async fn record_kill_export_replay_gives_the_same_updates() {
     );
     assert_has(
         &shell(path, "unzip -t run.zip && unzip -p run.zip commands.csv"),
-        ",home,1,IncreaseAmount,0,Device 0,\r\n",
+        ",home,1,IncreaseAmount,0,Device 0,,",
     );
 
     let replay = Bridge::start(&["--replay", zip.to_str().unwrap(), "--speed", "0.2"]).await;
@@ -109,7 +113,15 @@ async fn version_1_exports_to_these_tables() {
             Path::new(env!("CARGO_MANIFEST_DIR"))
                 .join(format!("../tests/socket/fixtures/{table}.csv")),
         );
-        assert_eq!(shell(path, &format!("unzip -p run.zip {table}.csv")), expected.unwrap());
+        let (expected, exported) =
+            (expected.unwrap(), shell(path, &format!("unzip -p run.zip {table}.csv")));
+        assert_eq!(exported.lines().count(), expected.lines().count());
+        for (row, released) in exported.lines().zip(expected.lines()) {
+            assert!(
+                row.starts_with(&format!("{released},")),
+                "new columns only follow the old: {row}"
+            );
+        }
     }
     let check = r#"
 import json, zipfile
@@ -125,7 +137,7 @@ assert all(entry.extract_version <= 20 for entry in archive.infolist()), "no ZIP
     export(path, &["run.zip", "--output", "german.zip", "--csv", "semicolon"], 0).await;
     assert_has(
         &shell(path, "unzip -p german.zip elements.csv"),
-        "2026-05-04T09:30:00.100000Z;lab;1;'=1+1;3;0,1;true;0,3\r\n",
+        "2026-05-04T09:30:00.100000Z;lab;1;'=1+1;3;0,1;true;0,3;1;0,1\r\n",
     );
 }
 
@@ -150,21 +162,38 @@ async fn a_failed_export_leaves_nothing_and_loses_nothing() {
     let folder = with_version_1();
     let path = folder.path();
     let whole = fs::read(path.join("old.holegrec")).unwrap();
-    let mut damaged = whole.clone();
-    damaged[whole.len() - 2] ^= 1;
-    fs::write(path.join("damaged"), damaged).unwrap();
+    fs::write(path.join("damaged"), &whole[..20]).unwrap();
     fs::write(path.join("earlier.zip"), "kept").unwrap();
-    assert_has(&export(path, &["damaged", "-o", "earlier.zip", "--force"], 1).await, "is corrupt");
+    assert_has(
+        &export(path, &["damaged", "-o", "earlier.zip", "--force"], 1).await,
+        "no recording",
+    );
     assert_has(&export(path, &["old.holegrec", "-o", "earlier.zip"], 1).await, "--force");
     assert_has(
         &export(path, &["old.holegrec", "-o", "./old.holegrec", "--force"], 1).await,
         "the recording itself",
     );
-    assert_has(&export(path, &["old.holegrec", "-o", "no/such.zip"], 1).await, "its folder exists");
+    shell(path, "mkdir run; cp old.holegrec run");
     assert_has(
-        &shell(path, &format!("ulimit -f 1; ! {BINARY} export old.holegrec -o full.zip 2>&1")),
-        "was not written",
+        &export(path, &["run", "-o", "run/old.holegrec", "--force"], 1).await,
+        "the recording itself",
     );
+    shell(path, "cmp old.holegrec run/old.holegrec; rm -r run");
+    assert_has(&export(path, &["old.holegrec", "-o", "no/such.zip"], 1).await, "its folder exists");
+    for blocks in 1..=6 {
+        assert_eq!(
+            shell(
+                path,
+                &format!("ulimit -f {blocks}; ! {BINARY} export old.holegrec -o full.zip 2>&1")
+            ),
+            "error: full.zip was not written, as there is no space for it: free some, or give --output another place\n",
+        );
+    }
+    shell(path, "mkfifo pipe; ln -s pipe to-pipe; ln -s nowhere broken");
+    for link in ["to-pipe", "broken"] {
+        assert_has(&export(path, &["old.holegrec", "-o", link, "--force"], 1).await, "is no file");
+    }
+    shell(path, "test -L to-pipe && test -L broken && rm pipe to-pipe broken");
     assert_eq!(shell(path, "ls -A; cat earlier.zip"), "damaged\nearlier.zip\nold.holegrec\nkept");
 
     fs::write(path.join("cut"), &whole[..whole.len() - 2]).unwrap();
@@ -198,13 +227,11 @@ async fn a_full_disk_leaves_a_marked_gap_and_the_relay_running() {
 
     limit_files_to(rlimit::INFINITY).unwrap();
     let recording = recordings_in(path).remove(0);
-    until("the newest state on disk", async || {
-        file_ends_with(&recording, &house(Java, &[424_242]))
-    })
-    .await;
+    until("the newest state on disk", async || file_has(&recording, &house(Java, &[424_242])))
+        .await;
     assert_has(
         &export(path, &[".", "-o", "run.zip"], 0).await,
         &format!(": {} Updates", 152 - lost),
     );
-    assert_has(&shell(path, "unzip -p run.zip events.csv"), &format!(",,gap,{lost}\r\n"));
+    assert_has(&shell(path, "unzip -p run.zip events.csv"), &format!(",,gap,{lost},"));
 }

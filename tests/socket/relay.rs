@@ -1,17 +1,16 @@
 //! The main job, when nothing goes wrong.
 
 use holeg_protocol::{Element, Update, encode_update};
-use serde_json::json;
 
 use crate::support::*;
 
 #[tokio::test]
 async fn all_clients_share_one_connection_in_either_dialect() {
     for dialect in [Java, Documented] {
-        let (bridge, _holeg, mut link) = Bridge::live(&house(dialect, &[1, 2]), &[]).await;
+        let (bridge, _holeg, mut link) = Bridge::live(&house(dialect, &[3, 2]), &[]).await;
         let mut websockify_style =
             bridge.connect("/ws", &[("sec-websocket-protocol", "base64, binary")]).await.unwrap();
-        assert_eq!(websockify_style.update().await, house(dialect, &[1, 2]));
+        assert_eq!(websockify_style.update().await, house(dialect, &[3, 2]));
         let mut clients = [websockify_style, bridge.plain().await, bridge.handheld().await];
 
         let commands = [

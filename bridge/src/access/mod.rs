@@ -1,76 +1,125 @@
-//! Who may do what: tokens, and the links that carry them.
+//! Who may do what.
 
-pub(crate) mod links;
-pub(crate) mod secret;
+mod guesses;
+mod secret;
+mod tokens;
 
-use data_encoding::BASE64URL_NOPAD;
-use hmac::{Hmac, KeyInit, Mac};
+use std::sync::Arc;
+
+use anyhow::Result;
 use holeg_protocol::Role;
-use sha2::Sha256;
-use subtle::ConstantTimeEq;
+use tokio_util::sync::CancellationToken;
 
-/// 144 bits fill the last base64 character, and still make a QR code that scans across a room.
-const TOKEN_BYTES: usize = 18;
+use crate::config::Config;
+pub(crate) use guesses::{Guesses, Verdict};
+pub(crate) use tokens::{Grant, Tokens};
 
-/// What one token opens.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Grant {
-    Operator,
-    /// By its place in the bridge's list of households.
-    Household(usize, Role),
+#[derive(Default)]
+pub(crate) struct Access {
+    secret: Option<String>,
+    /// Whether pairing is on. While it is off, only forwarded requests need a token.
+    is_required: bool,
+    /// Mixed into all tokens but the operator's.
+    issue: String,
+    households: Vec<String>,
+    tokens: Option<Arc<Tokens>>,
+    revoked: CancellationToken,
 }
 
-/// Every valid token.
-pub(crate) struct Tokens(Vec<(Grant, String)>);
-
-impl Tokens {
-    pub(crate) fn derive<'a>(
-        secret: &str,
-        households: impl Iterator<Item = &'a str>,
-    ) -> anyhow::Result<Self> {
-        let keyed = Hmac::<Sha256>::new_from_slice(secret.as_bytes())?;
-        // Paired phones and printed codes depend on this derivation staying as it is.
-        let token = |role: &str, household: &str| {
-            let digest =
-                keyed.clone().chain_update(format!("holeg-token-v1/{role}/{household}")).finalize();
-            BASE64URL_NOPAD.encode(&digest.into_bytes()[..TOKEN_BYTES])
-        };
-        let mut tokens = vec![(Grant::Operator, token("operator", ""))];
-        for (place, name) in households.enumerate() {
-            for role in [Role::Control, Role::View] {
-                tokens.push((Grant::Household(place, role), token(role.keyword(), name)));
-            }
+impl Access {
+    pub(crate) fn new(config: &Config, issue: String, is_required: bool) -> Result<Self> {
+        let mut access = Self { issue, ..Self::default() };
+        if is_required {
+            access.require(config)?;
+        } else {
+            access.secret = secret::existing(config).ok().flatten();
         }
-        Ok(Self(tokens))
+        Ok(access)
     }
 
-    pub(crate) fn token(&self, wanted: Grant) -> Option<&str> {
-        self.0.iter().find(|(grant, _)| *grant == wanted).map(|(_, token)| token.as_str())
+    pub(crate) fn is_required(&self) -> bool {
+        self.is_required
     }
 
-    /// Compares with every token, each in constant time.
-    pub(crate) fn check(&self, offered: &str) -> Option<Grant> {
-        self.0.iter().fold(None, |found, (grant, token)| {
-            if token.as_bytes().ct_eq(offered.as_bytes()).into() { Some(*grant) } else { found }
-        })
+    pub(crate) fn issue(&self) -> &str {
+        &self.issue
+    }
+
+    pub(crate) fn tokens(&self) -> Option<Arc<Tokens>> {
+        self.tokens.clone()
+    }
+
+    /// `None` while pairing is off.
+    pub(crate) fn required_tokens(&self) -> Option<Arc<Tokens>> {
+        self.tokens().filter(|_| self.is_required)
+    }
+
+    /// Cancelled when the links that are valid now stop being so.
+    pub(crate) fn revoked(&self) -> CancellationToken {
+        self.revoked.clone()
+    }
+
+    /// Turns pairing on.
+    pub(crate) fn require(&mut self, config: &Config) -> Result<()> {
+        if !self.is_required {
+            self.secret = Some(secret::load(config)?);
+            self.is_required = true;
+        }
+        self.derive()
+    }
+
+    pub(crate) fn set_households(&mut self, names: Vec<String>) -> Result<()> {
+        self.households = names;
+        self.derive()
+    }
+
+    pub(crate) fn reissue(&mut self) -> Result<()> {
+        self.issue = secret::random_hex::<8>()?;
+        self.close_sockets();
+        self.derive()
+    }
+
+    /// Of all but the operator.
+    pub(crate) fn close_sockets(&mut self) {
+        std::mem::take(&mut self.revoked).cancel();
+    }
+
+    fn derive(&mut self) -> Result<()> {
+        if let Some(secret) = &self.secret {
+            self.tokens = Some(Arc::new(Tokens::derive(secret, &self.issue, &self.households)?));
+        }
+        Ok(())
     }
 }
 
-/// All that one request's tokens open.
+/// All that one request may do.
 #[derive(Debug)]
-pub(crate) struct Rights(pub(crate) Vec<Grant>);
+pub(crate) enum Rights {
+    /// Pairing is off.
+    Everything,
+    /// For each household the first grant counts.
+    Granted(Vec<Grant>),
+}
 
 impl Rights {
     pub(crate) fn is_operator(&self) -> bool {
-        self.0.contains(&Grant::Operator)
+        match self {
+            Self::Everything => true,
+            Self::Granted(grants) => grants.contains(&Grant::Operator),
+        }
+    }
+
+    /// The role that the household's own link gives.
+    pub(crate) fn own_role(&self, household: &str) -> Option<Role> {
+        let Self::Granted(grants) = self else { return Some(Role::Control) };
+        grants.iter().find_map(|grant| match grant {
+            Grant::Household(name, role) if name == household => Some(*role),
+            _ => None,
+        })
     }
 
     /// A household's own link counts before the operator's, so that view-only means view-only.
-    pub(crate) fn role(&self, household: usize) -> Option<Role> {
-        let own = self.0.iter().find_map(|grant| match *grant {
-            Grant::Household(place, role) if place == household => Some(role),
-            _ => None,
-        });
-        own.or(self.is_operator().then_some(Role::Control))
+    pub(crate) fn role(&self, household: &str) -> Option<Role> {
+        self.own_role(household).or(self.is_operator().then_some(Role::Control))
     }
 }

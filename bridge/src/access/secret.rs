@@ -1,36 +1,55 @@
 //! The one secret that all tokens derive from.
 
+use std::fs;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use data_encoding::HEXLOWER;
 use tempfile::NamedTempFile;
 use tracing::{info, warn};
 
-use crate::cli::NetworkOptions;
+use crate::config::{Config, unquoted};
 
 const FORMAT: &str = "holeg-secret-v";
 const CURRENT_FORMAT: &str = "holeg-secret-v1:";
 const MIN_LENGTH: usize = 16;
 
-/// Takes the secret from its variable or file, or generates one and keeps it in that file.
-pub(crate) fn load(options: &NetworkOptions) -> Result<String> {
-    if let Some(text) = env::var_os("HOLEG_SECRET").filter(|text| !text.is_empty()) {
-        return parse(text.as_encoded_bytes()).context("HOLEG_SECRET cannot be used");
+/// The secret from its variable or file, if there is one.
+pub(super) fn existing(config: &Config) -> Result<Option<String>> {
+    if let Some(text) = &config.secret {
+        let secret = parse(text.as_encoded_bytes()).context("HOLEG_SECRET cannot be used")?;
+        if has_leftover_syntax(&secret) {
+            warn!(
+                "HOLEG_SECRET has quotes, a comment or a variable's name in it. They count as part \
+                 of the secret, so the same words without them give other links"
+            );
+        }
+        return Ok(Some(secret));
     }
-    let Some(path) = options.secret_file.clone().or_else(default_path) else {
+    let Some(path) = path(config) else { return Ok(None) };
+    match fs::read(&path).map_err(|error| error.kind()) {
+        Err(ErrorKind::NotFound | ErrorKind::NotADirectory) => Ok(None),
+        _ => read(&path).map(Some),
+    }
+}
+
+fn has_leftover_syntax(secret: &str) -> bool {
+    unquoted(secret).is_some() || secret.contains(" #") || secret.starts_with('$')
+}
+
+/// Takes the existing secret, or generates one and keeps it in its file.
+pub(super) fn load(config: &Config) -> Result<String> {
+    if let Some(secret) = existing(config)? {
+        return Ok(secret);
+    }
+    let Some(path) = path(config) else {
         warn_unkept("this user has no folder for settings");
         return generate();
     };
-    match fs::read(&path) {
-        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {}
-        _ => return read(&path),
-    }
     let secret = generate()?;
     match keep(&secret, &path) {
-        Ok(()) if options.place.in_container && is_outside_volumes(&path) => {
+        Ok(()) if config.network.in_container && is_outside_volumes(&path) => {
             warn_unkept(&format!(
                 "{} is not in a volume and goes with the container",
                 path.display()
@@ -44,8 +63,8 @@ pub(crate) fn load(options: &NetworkOptions) -> Result<String> {
     Ok(secret)
 }
 
-fn default_path() -> Option<PathBuf> {
-    Some(dirs::config_dir()?.join("holeg-bridge").join("secret"))
+fn path(config: &Config) -> Option<PathBuf> {
+    config.secret_file.clone().or_else(|| Some(dirs::config_dir()?.join("holeg-bridge/secret")))
 }
 
 fn warn_unkept(why: &str) {
@@ -76,10 +95,14 @@ fn parse(bytes: &[u8]) -> Result<String> {
 }
 
 fn generate() -> Result<String> {
-    let mut random = [0; 32];
+    Ok(format!("{CURRENT_FORMAT}{}", random_hex::<32>()?))
+}
+
+pub(super) fn random_hex<const BYTES: usize>() -> Result<String> {
+    let mut random = [0; BYTES];
     getrandom::fill(&mut random)
         .map_err(|error| anyhow!("the system gave no random bytes: {error}"))?;
-    Ok(format!("{CURRENT_FORMAT}{}", HEXLOWER.encode(&random)))
+    Ok(HEXLOWER.encode(&random))
 }
 
 /// A temporary file is owner-only from the start, and appears under its name whole or not at all.
@@ -99,8 +122,8 @@ fn is_outside_volumes(path: &Path) -> bool {
     else {
         return false;
     };
-    let mut places = mounts.lines().filter_map(|line| line.split(' ').nth(1));
-    !places.any(|place| place != "/" && path.starts_with(place.replace("\\040", " ")))
+    let mut mount_points = mounts.lines().filter_map(|line| line.split(' ').nth(1));
+    !mount_points.any(|point| point != "/" && path.starts_with(point.replace("\\040", " ")))
 }
 
 #[cfg(test)]

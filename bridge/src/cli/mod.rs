@@ -1,22 +1,24 @@
 //! The command line. Doc comments here are the text of `--help`.
 
-pub(crate) mod address;
-pub(crate) mod public_url;
+mod check;
+pub(crate) mod manual;
+mod variables;
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 
-use clap::builder::BoolishValueParser;
-use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap::error::{ContextKind, ContextValue};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use holeg_protocol::{Consumption, Dialect};
 use tracing::level_filters::LevelFilter;
 
-use crate::recording::tables::CsvStyle;
-use address::{HostPort, Listen, NamedServer};
-use public_url::PublicUrl;
+use crate::config::address::{HostPort, Listen, NamedServer};
+use crate::config::public_url::PublicUrl;
+use crate::config::{CsvStyle, MAX_DEMO_HOUSEHOLDS, REPLAY_SPEEDS};
 
 const EXAMPLES: &str = "\
 Examples:
+  holeg-bridge                                 set it up in the browser
   holeg-bridge --demo                          try it without HOLEG
   holeg-bridge --holeg localhost:4242          control HOLEG from this computer
   holeg-bridge --holeg localhost:4242 --share  let phones in the room join by QR code
@@ -36,27 +38,44 @@ pub(crate) struct Cli {
 
 impl Cli {
     /// Exits with a usage message if the arguments are wrong.
-    pub(crate) fn read() -> Self {
-        let command = Self::command().mut_args(tidy).mut_subcommands(|task| task.mut_args(tidy));
-        Self::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit())
+    pub(crate) fn read() -> anyhow::Result<Self> {
+        let matches = variables::tidied(Self::command())?.try_get_matches();
+        Ok(matches.and_then(|matches| Self::from_arg_matches(&matches)).unwrap_or_else(
+            |mut error| {
+                let option = error.get(ContextKind::InvalidArg).map(ToString::to_string);
+                let variable =
+                    option.as_ref().and_then(|option| variables::behind(&Self::command(), option));
+                if let Some((option, variable)) = option.zip(variable) {
+                    error.insert(
+                        ContextKind::InvalidArg,
+                        ContextValue::String(format!("{variable} ({option})")),
+                    );
+                }
+                error.exit()
+            },
+        ))
     }
-}
-
-/// Compose files set variables to "" to mean unset, and switches to 1 or yes.
-fn tidy(arg: Arg) -> Arg {
-    let is_blank = arg.get_env().and_then(std::env::var_os).is_some_and(|value| value.is_empty());
-    let arg = if is_blank { arg.env(None) } else { arg };
-    if arg.get_action().takes_values() { arg } else { arg.value_parser(BoolishValueParser::new()) }
 }
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Task {
     /// Connect to HOLEG once and print its devices, or what went wrong
     Probe(ProbeOptions),
-    /// Turn a recording into a ZIP with tables for a spreadsheet
+    /// Turn a recording into a ZIP with a report, and tables for a spreadsheet
     Export(ExportOptions),
     /// Exit with status 0 if a bridge is running on this machine
     Health(ListenOptions),
+    /// Print a script that completes options in your shell
+    Completions {
+        /// The shell that it is for
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Manual {
+        /// Print the options as Markdown instead
+        #[arg(long)]
+        markdown: bool,
+    },
 }
 
 #[derive(Debug, Args)]
@@ -73,6 +92,9 @@ pub(crate) struct ServeOptions {
     /// Show a simulated household; needs no HOLEG
     #[arg(long, env = "HOLEG_DEMO", help_heading = "Households")]
     pub(crate) demo: bool,
+    /// Show a street of this many simulated households
+    #[arg(long, env = "HOLEG_DEMO_HOUSEHOLDS", value_name = "COUNT", value_parser = clap::value_parser!(u8).range(1..=MAX_DEMO_HOUSEHOLDS as i64), help_heading = "Households")]
+    pub(crate) demo_households: Option<u8>,
     /// How HOLEG lays out its bytes; auto finds out by itself
     #[arg(long, env = "HOLEG_DIALECT", default_value = "auto", help_heading = "Households")]
     pub(crate) dialect: DialectChoice,
@@ -125,26 +147,29 @@ pub(crate) struct NetworkOptions {
     #[arg(long, env = "HOLEG_SHARE")]
     pub(crate) share: bool,
     #[command(flatten)]
-    pub(crate) place: ListenOptions,
+    pub(crate) listening: ListenOptions,
     /// The address that phones use when the bridge is behind a proxy or in a container
     #[arg(long, env = "HOLEG_PUBLIC_URL", value_name = "URL")]
     pub(crate) public_url: Option<PublicUrl>,
-    /// Serve https with this certificate chain (PEM)
-    #[arg(long, env = "HOLEG_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    /// Serve https with this certificate chain (PEM). It is read again when it changes
+    #[arg(long, env = "HOLEG_TLS_CERT", value_name = "FILE")]
     pub(crate) tls_cert: Option<PathBuf>,
     /// The certificate's private key (PEM)
-    #[arg(long, env = "HOLEG_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    #[arg(long, env = "HOLEG_TLS_KEY", value_name = "FILE")]
     pub(crate) tls_key: Option<PathBuf>,
     /// Where the secret behind the pairing links is kept. The variable HOLEG_SECRET overrides it
     #[arg(long, env = "HOLEG_SECRET_FILE", value_name = "FILE")]
     pub(crate) secret_file: Option<PathBuf>,
+    /// Where rules, seats and revocations are kept [default: state.json beside the secret]
+    #[arg(long, env = "HOLEG_STATE_FILE", value_name = "FILE")]
+    pub(crate) state_file: Option<PathBuf>,
     /// Let anyone who can reach the bridge control HOLEG, without pairing
     #[arg(long, env = "HOLEG_NO_AUTH")]
     pub(crate) no_auth: bool,
     /// Let pages from this other site connect, such as http://localhost:3000
     #[arg(long, env = "HOLEG_ALLOW_ORIGIN", value_name = "URL", value_delimiter = ',')]
     pub(crate) allow_origin: Vec<PublicUrl>,
-    /// Answer under this host name too when there is no pairing
+    /// Without pairing, answer under this host name too, even through a proxy
     #[arg(long, env = "HOLEG_ALLOW_HOST", value_name = "NAME", value_delimiter = ',')]
     pub(crate) allow_host: Vec<String>,
     /// The most clients at one time
@@ -245,6 +270,6 @@ pub(crate) enum LogFormat {
 fn speed(text: &str) -> Result<f64, &'static str> {
     let factor = text.trim().trim_end_matches('x').replace(',', ".").parse().ok();
     factor
-        .filter(|factor| (0.001..=1e6).contains(factor))
+        .filter(|factor| REPLAY_SPEEDS.contains(factor))
         .ok_or("give a factor from 0.001 to 1000000, such as 0.5 or 10")
 }

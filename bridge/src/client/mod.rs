@@ -1,66 +1,67 @@
 //! One task per WebSocket: sends whatever state is newest, and hands commands to the guard.
 
+mod commands;
+mod handheld;
+mod outbox;
+mod pacer;
 mod sender;
 mod socket;
+#[cfg(test)]
+mod tests;
 
 use std::pin::pin;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use holeg_protocol::{Basis, Cause, CommandDecoder, Hello, Notice, Refusal, Role};
-use tokio::time::sleep;
-use tokio_tungstenite::tungstenite::Message;
-use tokio_tungstenite::tungstenite::error::ProtocolError;
+use futures_util::FutureExt;
+use holeg_protocol::pages::{Controls, RecentTotals};
+use holeg_protocol::{Cause, CommandDecoder, Hello, Notice, Role};
+use tokio::sync::watch;
+use tokio::time::{Instant, sleep_until};
 use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
 use tokio_util::sync::CancellationToken;
 use tracing::debug;
 
-use crate::household::{Household, State};
-use crate::logging::warn_sparingly;
-use crate::rate::{Allowance, Rate};
+use crate::household::{Household, Snapshot, State};
+use crate::rate::Allowance;
+use crate::room::Room;
+use crate::telemetry::warn_sparingly;
+use handheld::Handheld;
+use pacer::Turn;
+pub(crate) use sender::COMMAND_RATE;
 use sender::Sender;
-pub(crate) use socket::Socket;
+pub(crate) use socket::{End, Socket, SocketEvent};
 
-const HEARTBEAT_EVERY: Duration = Duration::from_secs(4);
 const PING_EVERY: Duration = Duration::from_secs(10);
 const SILENCE_LIMIT: Duration = Duration::from_secs(25);
-/// Lets a handheld hear why each command of an oversized scene failed, but not flood for ever.
-const EXCESS_RATE: Rate = Rate { interval: Duration::from_millis(5), burst: 20_000 };
+/// A heartbeat vouches for the state before it, so none is sent while a newer waits this long.
+const HELD_TOO_LONG: Duration = Duration::from_millis(1200);
+/// Tells the pacer's pings from those that only keep the socket alive.
+const PROBE: &[u8] = b"p";
 
-/// How a client's connection ends.
-#[derive(Debug)]
-enum End {
-    /// It broke, or stopped taking bytes.
-    Gone,
-    /// The client sent a close frame.
-    Left,
-    Close(CloseCode, String),
+/// Who a client is, and where it may be.
+pub(crate) struct Admission {
+    pub(crate) room: Arc<Room>,
+    pub(crate) household: Arc<Household>,
+    pub(crate) role: Role,
+    pub(crate) number: u32,
+    pub(crate) seat: u32,
+    /// The operator, or whoever sits at the bridge's machine.
+    pub(crate) is_host: bool,
+    /// Cancelled when its link stops being valid. Looked at when the room changes.
+    pub(crate) revoked: CancellationToken,
 }
 
-impl End {
-    fn close(code: CloseCode, reason: impl Into<String>) -> Self {
-        Self::Close(code, reason.into())
-    }
-
-    fn from_protocol_error(error: &ProtocolError) -> Self {
-        match error {
-            ProtocolError::ResetWithoutClosingHandshake => Self::Gone,
-            _ => Self::close(CloseCode::Protocol, error.to_string()),
-        }
-    }
-}
-
-impl From<std::io::Error> for End {
-    fn from(_: std::io::Error) -> Self {
-        Self::Gone
-    }
+/// What a client of a subprotocol is told first. Only version 2 has a history.
+pub(crate) struct Greeting {
+    pub(crate) hello: Hello,
+    pub(crate) history: Option<RecentTotals>,
 }
 
 pub(crate) struct Client {
     socket: Socket,
-    household: Arc<Household>,
-    /// Whether it speaks the handheld's subprotocol.
-    gets_notices: bool,
+    admission: Admission,
+    handheld: Option<Box<Handheld>>,
     sender: Sender,
     decoder: CommandDecoder,
     /// The list in view when the command in `decoder` began.
@@ -69,34 +70,58 @@ pub(crate) struct Client {
     excess: Allowance,
     /// The connection to HOLEG that the client believes to be up.
     connection: Option<u64>,
+    /// Since when there is a state that it has not been sent.
+    outdated_since: Option<Instant>,
+    being_written: Option<Arc<Snapshot>>,
+    is_room_outdated: bool,
     heard: Instant,
     pinged: Instant,
 }
 
 impl Client {
-    pub(crate) fn new(socket: Socket, household: Arc<Household>, number: u32, role: Role) -> Self {
+    /// A handheld if there is a greeting for it, else a plain client.
+    pub(crate) fn new(
+        mut socket: Socket,
+        admission: Admission,
+        greeting: Option<Greeting>,
+    ) -> Self {
         let now = Instant::now();
+        let handheld = greeting.map(|Greeting { hello, history }| {
+            socket.queue_json(&Notice::Hello(hello));
+            Box::new(Handheld::new(admission.number, history, now))
+        });
         Self {
             socket,
-            household,
-            gets_notices: false,
-            sender: Sender::new(number, role, now),
+            admission,
+            handheld,
+            sender: Sender::new(now),
             decoder: CommandDecoder::default(),
             command_list: None,
             commands: 0,
             excess: Allowance::full(),
             connection: None,
+            outdated_since: Some(now),
+            being_written: None,
+            is_room_outdated: true,
             heard: now,
             pinged: now,
         }
     }
 
-    /// Serves a handheld if there is a hello for it, else a plain client.
-    pub(crate) async fn run(&mut self, hello: Option<Box<Hello>>, shutdown: &CancellationToken) {
-        self.household.counts.clients.add_one();
-        let Err(end) = self.relay(hello, shutdown).await;
-        self.household.counts.clients.remove_one();
-        let (household, client) = (&self.household.profile.name, self.sender.number);
+    pub(crate) async fn run(&mut self, shutdown: &CancellationToken) {
+        let Admission { room, household, role, seat, .. } = &self.admission;
+        room.enter(household, *seat, *role, Instant::now());
+        if self.handheld.is_some() {
+            room.handhelds.add_one();
+        }
+        let Err(end) = self.relay(shutdown).await;
+
+        let Admission { room, household, seat, number: client, .. } = &self.admission;
+        room.leave(household, *seat, Instant::now());
+        if self.handheld.is_some() {
+            room.handhelds.remove_one();
+        }
+        let household = household.name();
         match &end {
             End::Close(code, reason) if !matches!(code, CloseCode::Away | CloseCode::Again) => {
                 warn_sparingly!(household, client, "closed a client with {code}: {reason}");
@@ -109,144 +134,211 @@ impl Client {
 
     async fn relay(
         &mut self,
-        hello: Option<Box<Hello>>,
         shutdown: &CancellationToken,
     ) -> Result<std::convert::Infallible, End> {
-        if let Some(hello) = hello {
-            self.gets_notices = true;
-            self.socket.send_notice(Notice::Hello(*hello)).await?;
-        }
-        let mut states = self.household.watch();
-        self.send_state(self.household.state()).await?;
-
-        let period = if self.gets_notices { HEARTBEAT_EVERY } else { PING_EVERY };
-        let mut tick = pin!(sleep(period));
+        let mut states = self.admission.household.watch();
+        let mut room_changes = self.admission.room.changes();
+        self.check_admission()?;
+        // The hello goes out in one packet with the first state.
+        self.send_state(&mut states, false)?;
+        let mut timer = pin!(sleep_until(self.pinged + PING_EVERY));
         let mut stopping = pin!(shutdown.cancelled());
         loop {
-            // Reading goes before sending, so that a slow client's commands never queue behind
-            // Updates. The tick goes before both, since either may never rest.
+            if self.socket.is_drained() {
+                let wake = self.queue_what_is_due(&mut states).await?;
+                if timer.deadline() != wake {
+                    timer.as_mut().reset(wake);
+                }
+            }
+            // While a state waits, newer ones change nothing, unless one may answer a tap.
+            let awaits_state = self.outdated_since.is_none()
+                || self.handheld.as_ref().is_some_and(|handheld| handheld.pacer.awaits_answer());
+            let is_drained = self.socket.is_drained();
             tokio::select! {
                 biased;
-                () = &mut stopping => return Err(End::close(CloseCode::Away, "the bridge is shutting down")),
-                () = &mut tick => {
-                    self.keep_alive().await?;
-                    tick.set(sleep(period));
+                () = &mut stopping => return Err(End::shutdown()),
+                Ok(()) = room_changes.changed() => self.check_admission()?,
+                Ok(()) = states.changed(), if awaits_state => {
+                    self.outdated_since.get_or_insert_with(Instant::now);
                 }
-                message = self.socket.receive() => self.take_message(message?).await?,
-                Ok(()) = states.changed() => {
-                    let state = states.borrow_and_update().clone();
-                    self.send_state(state).await?;
+                event = self.socket.next() => {
+                    if let Some(snapshot) = self.being_written.take_if(|_| self.socket.is_drained()) {
+                        self.sender.note_sent(&snapshot);
+                    }
+                    if let SocketEvent::Message(message) = event? {
+                        self.take_message(message).await?;
+                    }
                 }
+                () = &mut timer, if is_drained => {}
             }
         }
     }
 
-    async fn send_state(&mut self, state: State) -> Result<(), End> {
-        let snapshot = match state {
-            State::Connecting => return Ok(()),
-            State::Down(fault) => return self.send_down(fault.cause, &fault.detail).await,
-            State::Up(snapshot) => snapshot,
-        };
-        if self.connection.is_some_and(|known| known != snapshot.connection) {
-            self.send_down(Cause::Closed, "the connection to HOLEG was interrupted").await?;
+    fn check_admission(&mut self) -> Result<(), End> {
+        let Admission { room, household, revoked, .. } = &self.admission;
+        if revoked.is_cancelled() {
+            return Err(End::close(
+                CloseCode::Policy,
+                "the link is no longer valid; get a new one",
+            ));
         }
-        if self.connection.replace(snapshot.connection).is_none() && self.gets_notices {
-            self.socket.send_notice(Notice::Up).await?;
+        if room.household(household.name()).is_none_or(|present| present.id != household.id) {
+            return Err(End::close(CloseCode::Away, "the household was removed"));
         }
-        self.socket.send_update(snapshot.update.bytes()).await?;
-        self.sender.note_sent(&snapshot);
+        self.is_room_outdated = true;
         Ok(())
     }
 
-    async fn send_down(&mut self, cause: Cause, detail: &str) -> Result<(), End> {
-        if !self.gets_notices {
+    /// Only with an empty queue, so that nothing old waits in it. Returns when to call again.
+    async fn queue_what_is_due(
+        &mut self,
+        states: &mut watch::Receiver<State>,
+    ) -> Result<Instant, End> {
+        if let Some(snapshot) = self.being_written.take() {
+            self.sender.note_sent(&snapshot);
+        }
+        if self.outdated_since.is_some() && self.connection.is_some() {
+            self.read_before_new_list().await?;
+        }
+        let now = Instant::now();
+        let turn = self.outdated_since.map(|_| self.turn(states, now));
+        self.keep_alive(now)?;
+        match turn {
+            Some(Turn::Answer) => self.send_state(states, true)?,
+            Some(Turn::Now) => {
+                if self.handheld.is_some() && self.admission.room.handhelds.get() > 1 {
+                    // The phone that tapped goes first.
+                    tokio::task::yield_now().await;
+                }
+                self.send_state(states, false)?;
+            }
+            _ if self.is_room_outdated => self.send_room(false, now),
+            _ => {}
+        }
+        let heartbeat = self.handheld.as_ref().map(|handheld| handheld.heartbeat_due());
+        let wake = heartbeat.unwrap_or(self.pinged + PING_EVERY);
+        Ok(if let Some(Turn::At(slot)) = turn { wake.min(slot) } else { wake })
+    }
+
+    /// Commands that are here already were meant for the old list, and must be judged by it.
+    async fn read_before_new_list(&mut self) -> Result<(), End> {
+        let newest = self.admission.household.snapshot();
+        if newest.is_some_and(|newest| !self.sender.has_been_sent(newest.list)) {
+            while let Some(event) = self.socket.next().now_or_never() {
+                if let SocketEvent::Message(message) = event? {
+                    Box::pin(self.take_message(message)).await?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn turn(&mut self, states: &watch::Receiver<State>, now: Instant) -> Turn {
+        let Some(handheld) = &mut self.handheld else { return Turn::Now };
+        match &*states.borrow() {
+            State::Up(snapshot) if self.connection == Some(snapshot.connection) => {
+                let updates = self.admission.household.counts.updates.get();
+                handheld.pacer.turn(snapshot, updates > handheld.updates_at_tap, now)
+            }
+            _ => Turn::Now,
+        }
+    }
+
+    fn send_state(
+        &mut self,
+        states: &mut watch::Receiver<State>,
+        is_answer: bool,
+    ) -> Result<(), End> {
+        self.outdated_since = None;
+        let state = states.borrow_and_update().clone();
+        match state {
+            State::Connecting => return Ok(()),
+            State::Down(fault) => self.send_down(fault.cause, &fault.detail)?,
+            State::Up(snapshot) => self.send_update(snapshot, is_answer)?,
+        }
+        if let Some(handheld) = &mut self.handheld {
+            handheld.send_history_once(&mut self.socket);
+        }
+        Ok(())
+    }
+
+    fn send_update(&mut self, snapshot: Arc<Snapshot>, is_answer: bool) -> Result<(), End> {
+        if self.connection.is_some_and(|known| known != snapshot.connection) {
+            self.send_down(Cause::Closed, "the connection to HOLEG was interrupted")?;
+        }
+        if self.connection.replace(snapshot.connection).is_none() && self.handheld.is_some() {
+            self.socket.queue_json(&Notice::Up);
+        }
+        self.socket.queue_update(snapshot.update.bytes().clone());
+        self.being_written = Some(snapshot.clone());
+        let Some(handheld) = &mut self.handheld else { return Ok(()) };
+
+        let (Admission { room, household, .. }, now) = (&self.admission, Instant::now());
+        let is_after_tap = household.counts.updates.get() > handheld.updates_at_tap;
+        if handheld.pacer.note_sent(&snapshot, is_after_tap, room.handhelds.get(), now) {
+            self.socket.queue_ping(PROBE);
+        }
+        let is_beating = handheld.is_heartbeat_near(now);
+        if is_beating {
+            handheld.beat(&mut self.socket, Some(self.sender.clock(now)), now);
+        }
+        self.is_room_outdated |= !self.sender.has_been_sent(snapshot.list);
+        self.send_room(is_beating || is_answer, now);
+        Ok(())
+    }
+
+    fn send_down(&mut self, cause: Cause, detail: &str) -> Result<(), End> {
+        if self.handheld.is_none() {
             return Err(End::close(CloseCode::Again, detail));
         }
         self.connection = None;
-        Ok(self.socket.send_notice(Notice::Down { cause, detail: detail.to_owned() }).await?)
+        self.socket.queue_json(&Notice::Down { cause, detail: detail.to_owned() });
+        Ok(())
     }
 
-    async fn keep_alive(&mut self) -> Result<(), End> {
-        let now = Instant::now();
-        // Only an unanswered ping counts: the bridge itself may have been held up or asleep.
-        if self.pinged.saturating_duration_since(self.heard) + PING_EVERY > SILENCE_LIMIT {
-            return Err(End::close(
-                CloseCode::Policy,
-                "no answer to pings; a client must keep reading",
-            ));
+    /// `is_routine` also sends a round's figure and time.
+    fn send_room(&mut self, is_routine: bool, now: Instant) {
+        let is_outdated = std::mem::take(&mut self.is_room_outdated);
+        let Some(handheld) = self.handheld.as_mut().filter(|handheld| handheld.follows_room) else {
+            return;
+        };
+        let Admission { room, household, seat, is_host, .. } = &self.admission;
+        // Controls name indices, so they wait for the Update with their list.
+        let has_list = |newest: Arc<Snapshot>| {
+            self.being_written.is_some() || self.sender.has_been_sent(newest.list)
+        };
+        if is_outdated && household.snapshot().is_none_or(has_list) {
+            let controls = Controls { operator: *is_host, ..room.controls(household, *seat) };
+            handheld.send_controls(&mut self.socket, controls);
         }
-        if self.gets_notices {
-            self.socket.send_notice(Notice::Heartbeat { clock: self.sender.clock(now) }).await?;
+        if is_outdated || is_routine {
+            let round = room.rounds.lock().progress(household.name(), now);
+            handheld.send_round(&mut self.socket, round, is_routine);
+        }
+    }
+
+    fn keep_alive(&mut self, now: Instant) -> Result<(), End> {
+        let mut payload = &[][..];
+        if let Some(handheld) = &mut self.handheld {
+            if now < handheld.heartbeat_due() && now < self.pinged + 2 * PING_EVERY {
+                return Ok(());
+            }
+            let is_held = handheld.follows_room
+                && self.outdated_since.is_some_and(|since| now >= since + HELD_TOO_LONG);
+            handheld.beat(&mut self.socket, (!is_held).then(|| self.sender.clock(now)), now);
+            // A client may answer only the last of several pings.
+            payload = if handheld.pacer.awaits_pong() { PROBE } else { payload };
+            self.send_room(true, now);
         }
         if now >= self.pinged + PING_EVERY {
+            // Only an unanswered ping counts: the bridge itself may have been held up or asleep.
+            if self.pinged.saturating_duration_since(self.heard) + PING_EVERY > SILENCE_LIMIT {
+                let why = "no answer to pings; a client must keep reading";
+                return Err(End::close(CloseCode::Policy, why));
+            }
             self.pinged = now;
-            self.socket.send_ping().await?;
+            self.socket.queue_ping(payload);
         }
         Ok(())
-    }
-
-    async fn take_message(&mut self, message: Message) -> Result<(), End> {
-        self.heard = Instant::now();
-        match message {
-            Message::Binary(bytes) => self.take_commands(&bytes).await?,
-            Message::Text(text) => {
-                let basis = serde_json::from_str::<Basis>(&text).ok().filter(|_| self.gets_notices);
-                let wrong = || {
-                    End::close(CloseCode::Unsupported, "commands must be sent as binary messages")
-                };
-                self.sender.basis = Some(basis.ok_or_else(wrong)?);
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    async fn take_commands(&mut self, mut bytes: &[u8]) -> Result<(), End> {
-        loop {
-            if !self.decoder.is_mid_command() {
-                self.command_list = self.sender.list_in_view();
-            }
-            let command = match self.decoder.decode(&mut bytes) {
-                Ok(Some(command)) => command,
-                Ok(None) => return Ok(()),
-                Err(error) => {
-                    self.household.counts.refused(Refusal::Malformed).add_one();
-                    return Err(End::close(CloseCode::Invalid, error.to_string()));
-                }
-            };
-            self.commands += 1;
-            if let Err(reason) =
-                self.sender.submit(&self.household, command, self.command_list, Instant::now())
-            {
-                self.refuse(reason).await?;
-            }
-        }
-    }
-
-    async fn refuse(&mut self, reason: Refusal) -> Result<(), End> {
-        self.household.counts.refused(reason).add_one();
-        match reason {
-            Refusal::Malformed => Err(End::close(
-                CloseCode::Invalid,
-                "commands must be in the dialect of HOLEG's Updates",
-            )),
-            Refusal::RateLimited
-                if !(self.gets_notices && self.excess.take(EXCESS_RATE, Instant::now())) =>
-            {
-                Err(End::close(
-                    CloseCode::Policy,
-                    "too many commands: the limit is 200 a second, in bursts of 2500",
-                ))
-            }
-            _ if self.gets_notices => Ok(self
-                .socket
-                .send_notice(Notice::Refused { command: self.commands, reason })
-                .await?),
-            _ => {
-                let (household, client) = (&self.household.profile.name, self.sender.number);
-                warn_sparingly!(household, client, reason = reason.keyword(), "refused a command");
-                Ok(())
-            }
-        }
     }
 }

@@ -1,13 +1,14 @@
 //! What the bridge knows about one client as a sender of commands. No sockets.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use holeg_protocol::{Basis, Command, Dialect, Refusal, Role, Source};
+use holeg_protocol::{Basis, Dialect, Refusal};
+use tokio::time::Instant;
 
-use crate::household::{Household, Order, Snapshot};
+use crate::household::Snapshot;
 use crate::rate::{Allowance, Rate};
 
-const COMMAND_RATE: Rate = Rate { interval: Duration::from_millis(5), burst: 2500 };
+pub(crate) const COMMAND_RATE: Rate = Rate { interval: Duration::from_millis(5), burst: 2500 };
 /// Shorter than the handheld waits for a confirmation: what it has given up on must not happen.
 const LATE_AFTER: Duration = Duration::from_secs(3);
 
@@ -22,8 +23,6 @@ struct SentList {
 
 #[derive(Debug)]
 pub(super) struct Sender {
-    pub(super) number: u32,
-    role: Role,
     opened: Instant,
     allowance: Allowance,
     updates_sent: u64,
@@ -32,16 +31,8 @@ pub(super) struct Sender {
 }
 
 impl Sender {
-    pub(super) fn new(number: u32, role: Role, opened: Instant) -> Self {
-        Self {
-            number,
-            role,
-            opened,
-            allowance: Allowance::full(),
-            updates_sent: 0,
-            sent: None,
-            basis: None,
-        }
+    pub(super) fn new(opened: Instant) -> Self {
+        Self { opened, allowance: Allowance::full(), updates_sent: 0, sent: None, basis: None }
     }
 
     pub(super) fn clock(&self, now: Instant) -> u64 {
@@ -57,6 +48,10 @@ impl Sender {
         }
     }
 
+    pub(super) fn has_been_sent(&self, list: u64) -> bool {
+        self.sent.is_some_and(|sent| sent.list == list)
+    }
+
     /// The list that a command arriving now was meant for, if that is the one sent last.
     pub(super) fn list_in_view(&self) -> Option<u64> {
         let is_on_screen =
@@ -65,26 +60,21 @@ impl Sender {
     }
 
     /// `list` is what [`Self::list_in_view`] was when the command's first byte came.
-    pub(super) fn submit(
+    pub(super) fn check(
         &mut self,
-        household: &Household,
-        (command, dialect): (Command, Dialect),
+        dialect: Dialect,
         list: Option<u64>,
         now: Instant,
     ) -> Result<(), Refusal> {
         let delay = self.basis.map_or(0, |basis| self.clock(now).saturating_sub(basis.clock));
         if !self.allowance.take(COMMAND_RATE, now) {
             Err(Refusal::RateLimited)
-        } else if household.profile.source == Source::Replay {
-            Err(Refusal::Replay)
-        } else if self.role != Role::Control {
-            Err(Refusal::ViewOnly)
         } else if self.sent.is_some_and(|sent| Some(sent.list) == list && sent.dialect != dialect) {
             Err(Refusal::Malformed)
         } else if Duration::from_millis(delay) > LATE_AFTER {
             Err(Refusal::Late)
         } else {
-            household.submit(Order { client: self.number, command }, list, now)
+            Ok(())
         }
     }
 }

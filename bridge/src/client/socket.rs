@@ -1,35 +1,75 @@
-//! A client's WebSocket, at a constant cost in memory.
+//! A WebSocket that goes on reading while it writes, at a constant cost in memory.
 
+use std::future::poll_fn;
 use std::io;
+use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
-use bytes::{Buf, Bytes};
+use bytes::Bytes;
 use futures_util::{SinkExt, StreamExt};
-use holeg_protocol::Notice;
+use serde::Serialize;
 use tokio::io::AsyncWriteExt;
 use tokio::time::timeout;
 use tokio_tungstenite::WebSocketStream;
-use tokio_tungstenite::tungstenite::protocol::frame::FrameHeader;
+use tokio_tungstenite::tungstenite::error::ProtocolError;
 use tokio_tungstenite::tungstenite::protocol::frame::coding::{CloseCode, Control, Data, OpCode};
 use tokio_tungstenite::tungstenite::protocol::{Role, WebSocketConfig};
 use tokio_tungstenite::tungstenite::{Error, Message};
 
-use super::End;
-use crate::http::Stream;
+use super::outbox::Outbox;
+use crate::stream::Stream;
 
 const MAX_MESSAGE: usize = 64 << 10;
 /// Commands are a few bytes long; tungstenite's default would cost 128 KiB a client.
 const READ_BUFFER: usize = 256;
-/// Bounds the pongs that pile up for a client that pings and never reads.
-const MAX_WRITE_BUFFER: usize = 1024;
 const MAX_CLOSE_REASON: usize = 123;
 const CLOSE_TIMEOUT: Duration = Duration::from_secs(1);
 
-pub(crate) struct Socket {
-    inner: WebSocketStream<Stream>,
-    /// Tungstenite answers pings itself, and half a pong must not be followed by our frame.
-    may_owe_pong: bool,
+/// How a connection ends.
+#[derive(Debug)]
+pub(crate) enum End {
+    /// It broke, or stopped taking bytes.
+    Gone,
+    /// The client sent a close frame.
+    Left,
+    Close(CloseCode, String),
 }
+
+impl End {
+    pub(crate) fn close(code: CloseCode, reason: impl Into<String>) -> Self {
+        Self::Close(code, reason.into())
+    }
+
+    pub(crate) fn shutdown() -> Self {
+        Self::close(CloseCode::Away, "the bridge is shutting down")
+    }
+}
+
+impl From<io::Error> for End {
+    fn from(_: io::Error) -> Self {
+        Self::Gone
+    }
+}
+
+impl From<Error> for End {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Capacity(_) => Self::close(CloseCode::Size, "a message may have at most 64 KiB"),
+            Error::Utf8(_) => Self::close(CloseCode::Invalid, "a text message must be UTF-8"),
+            Error::Protocol(ProtocolError::ResetWithoutClosingHandshake) => Self::Gone,
+            Error::Protocol(error) => Self::close(CloseCode::Protocol, error.to_string()),
+            _ => Self::Gone,
+        }
+    }
+}
+
+pub(crate) enum SocketEvent {
+    Message(Message),
+    /// All that was queued has been written.
+    Drained,
+}
+
+pub(crate) struct Socket(WebSocketStream<Outbox>);
 
 impl Socket {
     /// `early` is what the client sent right behind its handshake.
@@ -37,77 +77,83 @@ impl Socket {
         let config = WebSocketConfig::default()
             .read_buffer_size(READ_BUFFER)
             .write_buffer_size(0)
-            .max_write_buffer_size(MAX_WRITE_BUFFER)
             .max_message_size(Some(MAX_MESSAGE))
             .max_frame_size(Some(MAX_MESSAGE));
-        let inner =
-            WebSocketStream::from_partially_read(stream, early, Role::Server, Some(config)).await;
-        Self { inner, may_owe_pong: false }
+        let outbox = Outbox::new(stream);
+        Self(WebSocketStream::from_partially_read(outbox, early, Role::Server, Some(config)).await)
     }
 
-    /// Cancelling it loses nothing.
-    pub(super) async fn receive(&mut self) -> Result<Message, End> {
-        match self.inner.next().await {
-            Some(Ok(Message::Close(_))) => Err(End::Left),
-            Some(Ok(message)) => {
-                self.may_owe_pong |= message.is_ping();
-                Ok(message)
-            }
-            Some(Err(Error::Capacity(_))) => {
-                Err(End::close(CloseCode::Size, "a message may have at most 64 KiB"))
-            }
-            Some(Err(Error::Utf8(_))) => {
-                Err(End::close(CloseCode::Invalid, "a text message must be UTF-8"))
-            }
-            Some(Err(Error::Protocol(error))) => Err(End::from_protocol_error(&error)),
-            Some(Err(_)) | None => Err(End::Gone),
+    pub(crate) fn is_drained(&self) -> bool {
+        self.0.get_ref().is_empty()
+    }
+
+    /// Writes what is queued, and reads. Cancelling it loses nothing.
+    pub(crate) async fn next(&mut self) -> Result<SocketEvent, End> {
+        poll_fn(|context| self.poll_next(context)).await
+    }
+
+    fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Result<SocketEvent, End>> {
+        let was_drained = self.is_drained();
+        if !was_drained && self.0.get_mut().poll_drain(context)?.is_ready() {
+            return Poll::Ready(Ok(SocketEvent::Drained));
         }
-    }
-
-    pub(super) async fn send_update(&mut self, update: &Bytes) -> io::Result<()> {
-        self.send_frame(OpCode::Data(Data::Binary), update).await
-    }
-
-    pub(super) async fn send_notice(&mut self, notice: Notice) -> io::Result<()> {
-        let json = serde_json::to_vec(&notice)?;
-        self.send_frame(OpCode::Data(Data::Text), &json).await
-    }
-
-    pub(super) async fn send_ping(&mut self) -> io::Result<()> {
-        self.send_frame(OpCode::Control(Control::Ping), &[]).await
-    }
-
-    /// Writes straight from the shared bytes. Tungstenite would copy them into a buffer for each
-    /// client, and keep that buffer at the size of the largest Update.
-    async fn send_frame(&mut self, opcode: OpCode, payload: &[u8]) -> io::Result<()> {
-        if std::mem::take(&mut self.may_owe_pong) {
-            self.inner.flush().await.map_err(io::Error::other)?;
+        if self.0.get_ref().is_congested() {
+            return Poll::Pending;
         }
-        let mut room = [0; 10];
-        let header = FrameHeader { opcode, ..FrameHeader::default() };
-        header.format(payload.len() as u64, &mut &mut room[..]).map_err(io::Error::other)?;
-        let stream = self.inner.get_mut();
-        stream.write_all_buf(&mut room[..header.len(payload.len() as u64)].chain(payload)).await?;
-        stream.flush().await
+        Poll::Ready(match self.0.poll_next_unpin(context) {
+            Poll::Ready(Some(Ok(Message::Close(_)))) => Err(End::Left),
+            Poll::Ready(Some(message)) => Ok(SocketEvent::Message(message?)),
+            Poll::Ready(None) => Err(End::Gone),
+            // Reading has queued a pong.
+            Poll::Pending if was_drained && !self.is_drained() => {
+                ready!(self.0.get_mut().poll_drain(context))?;
+                Ok(SocketEvent::Drained)
+            }
+            Poll::Pending => return Poll::Pending,
+        })
     }
 
-    pub(super) async fn finish(&mut self, end: End) {
+    /// For a caller that queues many frames at once.
+    pub(super) async fn make_room(&mut self) -> io::Result<()> {
+        if self.0.get_ref().is_congested() { self.drain().await } else { Ok(()) }
+    }
+
+    async fn drain(&mut self) -> io::Result<()> {
+        poll_fn(|context| self.0.get_mut().poll_drain(context)).await
+    }
+
+    /// Only while no other Update is queued.
+    pub(super) fn queue_update(&mut self, update: Bytes) {
+        self.0.get_mut().push_update(update);
+    }
+
+    pub(crate) fn queue_json(&mut self, message: &impl Serialize) {
+        let json = serde_json::to_vec(message).unwrap_or_default();
+        self.0.get_mut().push(OpCode::Data(Data::Text), &json);
+    }
+
+    pub(super) fn queue_ping(&mut self, payload: &[u8]) {
+        self.0.get_mut().push(OpCode::Control(Control::Ping), payload);
+    }
+
+    pub(crate) async fn finish(&mut self, end: End) {
         let _ = timeout(CLOSE_TIMEOUT, self.say_goodbye(end)).await;
     }
 
     async fn say_goodbye(&mut self, end: End) -> io::Result<()> {
         match end {
             End::Gone => return Ok(()),
-            // Sends tungstenite's answer to the client's close frame.
-            End::Left => self.inner.flush().await.map_err(io::Error::other)?,
+            // Queues tungstenite's answer to the client's close frame.
+            End::Left => _ = self.0.flush().await,
             End::Close(code, reason) => {
                 let reason = &reason[..reason.floor_char_boundary(MAX_CLOSE_REASON)];
                 let payload = [&u16::from(code).to_be_bytes(), reason.as_bytes()].concat();
-                self.send_frame(OpCode::Control(Control::Close), &payload).await?;
+                self.0.get_mut().push(OpCode::Control(Control::Close), &payload);
             }
         }
+        self.drain().await?;
         // Closing with unread input would reset the connection and lose the reason.
-        let stream = self.inner.get_mut();
+        let stream = &mut self.0.get_mut().stream;
         stream.shutdown().await?;
         tokio::io::copy(stream, &mut tokio::io::sink()).await.map(drop)
     }

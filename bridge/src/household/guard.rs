@@ -1,21 +1,21 @@
 //! Decides which commands may reach HOLEG. No sockets and no clock of its own.
 
 use std::collections::{HashMap, VecDeque};
-use std::time::{Duration, Instant};
+use std::ops::RangeInclusive;
 
 use bytes::Bytes;
 use holeg_protocol::{Command, Refusal, Update};
+use tokio::time::Instant;
 
-use super::Order;
-use super::outlook::Outlook;
+use super::QueuedCommand;
+use super::amount::AmountTracker;
 
 /// How many commands may wait in the bridge.
 const QUEUE_LIMIT: usize = 16_384;
-/// How many amount changes may be on their way without an Update that shows them.
-const UNCONFIRMED_LIMIT: usize = 65_536;
+/// How many unconfirmed commands are remembered, shared evenly between the devices.
+const UNCONFIRMED_LIMIT: usize = 262_144;
 const BATCH_SIZE: usize = 256;
-/// Commands that an Update has passed over for this long are taken to have had no effect.
-const FORGET_AFTER: Duration = Duration::from_secs(10);
+pub(super) const ANY_AMOUNT: RangeInclusive<i64> = 0..=i32::MAX as i64;
 
 #[derive(Debug, Default)]
 pub(super) struct Guard {
@@ -23,45 +23,49 @@ pub(super) struct Guard {
     list: u64,
     amounts: Vec<i32>,
     /// By index, for the elements that have unconfirmed amount changes.
-    outlooks: HashMap<usize, Outlook>,
-    unconfirmed: usize,
-    passed_over_since: Option<Instant>,
-    queue: VecDeque<Order>,
+    trackers: HashMap<usize, AmountTracker>,
+    /// By index, the switch positions that were asked for and are not shown yet.
+    switches: HashMap<usize, bool>,
+    queue: VecDeque<QueuedCommand>,
 }
 
 impl Guard {
     /// Takes in the newest Update and returns the number of its element list.
-    pub(super) fn observe(&mut self, update: &Update<Bytes>, now: Instant) -> u64 {
-        let previous =
-            self.update.replace(update.clone()).filter(|old| old.has_same_list_as(update));
-        if previous.is_none() {
+    pub(super) fn observe(&mut self, update: &Update<Bytes>) -> u64 {
+        let is_same_list =
+            self.update.replace(update.clone()).is_some_and(|old| old.has_same_list_as(update));
+        if !is_same_list {
             self.list += 1;
             // Their indices were meant for the old list.
             self.queue.clear();
         }
         self.amounts.clear();
         self.amounts.extend(update.entries().map(|entry| entry.amount));
-        if !self.outlooks.is_empty() {
-            self.settle(update, previous.as_ref(), now);
+        self.trackers.retain(|&index, tracker| {
+            match self.amounts.get(index) {
+                Some(&amount) if is_same_list => tracker.observe(amount),
+                Some(&amount) => tracker.observe_other_device(amount),
+                None => {}
+            }
+            !tracker.is_settled()
+        });
+        if !self.switches.is_empty() {
+            let shown: Vec<_> = update.entries().map(|entry| entry.enabled).collect();
+            self.switches
+                .retain(|&index, asked| shown.get(index).is_some_and(|shown| shown != asked));
         }
         self.list
     }
 
-    fn settle(&mut self, update: &Update<Bytes>, same_list: Option<&Update<Bytes>>, now: Instant) {
-        let mut is_catching_up = same_list.is_some_and(|old| {
-            old.entries().zip(update.entries()).any(|(old, new)| old.enabled != new.enabled)
-        });
-        self.outlooks.retain(|&index, outlook| {
-            let Some(&amount) = self.amounts.get(index) else { return false };
-            match same_list {
-                Some(_) => is_catching_up |= outlook.observe(amount),
-                None => outlook.lose_track(amount),
+    /// Whether a command that no Update has shown may still change what this one sets.
+    pub(super) fn may_be_overtaken(&self, command: Command) -> bool {
+        let index = command.index() as usize;
+        match command {
+            Command::SetEnable { enabled, .. } => {
+                self.switches.get(&index).is_some_and(|&asked| asked != enabled)
             }
-            outlook.unconfirmed() > 0
-        });
-        self.unconfirmed = self.outlooks.values().map(Outlook::unconfirmed).sum();
-        self.passed_over_since =
-            if is_catching_up { None } else { self.passed_over_since.or(Some(now)) };
+            _ => self.trackers.get(&index).is_some_and(|tracker| !tracker.is_settled()),
+        }
     }
 
     /// Forgets everything that belonged to the connection.
@@ -69,57 +73,72 @@ impl Guard {
         *self = Self { list: self.list, ..Self::default() };
     }
 
-    pub(super) fn admit(
-        &mut self,
-        order: Order,
-        list: Option<u64>,
-        now: Instant,
-    ) -> Result<(), Refusal> {
+    /// The index of a command's device, if the sender was looking at the current list.
+    pub(super) fn locate(&self, command: Command, list: Option<u64>) -> Result<usize, Refusal> {
         if self.update.is_none() {
             return Err(Refusal::HolegAway);
         }
         if list != Some(self.list) {
             return Err(Refusal::StaleList);
         }
-        let index = usize::try_from(order.command.index()).map_err(|_| Refusal::BadIndex)?;
+        let index = usize::try_from(command.index()).ok();
+        index.filter(|&index| index < self.amounts.len()).ok_or(Refusal::BadIndex)
+    }
+
+    /// Queues a command for a device that [`Self::locate`] found, and says what to expect of it.
+    pub(super) fn admit(
+        &mut self,
+        mut queued: QueuedCommand,
+        index: usize,
+        limit: &RangeInclusive<i64>,
+        now: Instant,
+    ) -> Result<Expected, Refusal> {
         let amount = *self.amounts.get(index).ok_or(Refusal::BadIndex)?;
         if self.queue.len() >= QUEUE_LIMIT {
             return Err(Refusal::Busy);
         }
-        if !matches!(order.command, Command::SetEnable { .. }) {
-            self.admit_amount_change(order.command, index, amount, now)?;
-        }
-        self.queue.push_back(order);
-        Ok(())
+        let expected = if let Command::SetEnable { enabled, .. } = queued.command {
+            self.switches.insert(index, enabled);
+            Expected::Enabled(index, enabled)
+        } else {
+            let capacity = UNCONFIRMED_LIMIT / self.amounts.len().max(8);
+            let tracker =
+                self.trackers.entry(index).or_insert_with(|| AmountTracker::new(amount, now));
+            queued.command = tracker.admit(queued.command, limit, capacity, now)?;
+            Expected::Amount(index, tracker.expected())
+        };
+        self.queue.push_back(queued);
+        Ok(expected)
     }
 
-    fn admit_amount_change(
-        &mut self,
-        command: Command,
-        index: usize,
-        amount: i32,
-        now: Instant,
-    ) -> Result<(), Refusal> {
-        if self.passed_over_since.is_some_and(|since| now >= since + FORGET_AFTER) {
-            self.outlooks.clear();
-            self.unconfirmed = 0;
-        }
-        if self.unconfirmed >= UNCONFIRMED_LIMIT {
-            return Err(Refusal::Busy);
-        }
-        let outlook = self.outlooks.entry(index).or_insert_with(|| Outlook::new(amount));
-        let before = outlook.unconfirmed();
-        outlook.add(command)?;
-        self.unconfirmed += outlook.unconfirmed() - before;
-        self.passed_over_since = None;
-        Ok(())
-    }
-
-    pub(super) fn take_orders(&mut self, batch: &mut Vec<Order>) {
+    pub(super) fn take_commands(&mut self, batch: &mut Vec<QueuedCommand>) {
         batch.extend(self.queue.drain(..self.queue.len().min(BATCH_SIZE)));
+    }
+}
+
+/// What the device at an index will look like once HOLEG has obeyed a command.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Expected {
+    Amount(usize, i64),
+    Enabled(usize, bool),
+}
+
+impl Expected {
+    /// The present value of the same field of the same device.
+    pub(crate) fn counterpart_in(self, update: &Update<Bytes>) -> Option<Self> {
+        let (Self::Amount(index, _) | Self::Enabled(index, _)) = self;
+        let entry = update.entries().nth(index)?;
+        Some(match self {
+            Self::Amount(..) => Self::Amount(index, entry.amount.into()),
+            Self::Enabled(..) => Self::Enabled(index, entry.enabled),
+        })
     }
 }
 
 #[cfg(test)]
 #[path = "guard_tests.rs"]
 mod tests;
+
+#[cfg(test)]
+#[path = "guard_simulation.rs"]
+mod simulation;

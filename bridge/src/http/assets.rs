@@ -1,9 +1,12 @@
 //! The embedded web app.
 
 use axum::http::{HeaderMap, StatusCode, Uri, header};
-use axum::response::{IntoResponse, Response};
+use axum::response::{IntoResponse, Redirect, Response};
+use percent_encoding::percent_decode_str;
 
-use super::{Denied, header_items};
+use super::Denied;
+use super::request::header_items;
+use crate::config::APP_BUILD;
 
 struct Asset {
     path: &'static str,
@@ -18,15 +21,15 @@ static ASSETS: &[Asset] = include!(concat!(env!("OUT_DIR"), "/assets.rs"));
 pub(super) async fn serve(uri: Uri, headers: HeaderMap) -> Result<Response, Denied> {
     let path = match uri.path().strip_prefix('/').unwrap_or_default() {
         "" => "index.html",
-        "operator" => "operator.html",
+        "operator" | "stage" => "operator.html",
         path => path,
     };
-    let asset = ASSETS.iter().find(|asset| asset.path == path);
-    let asset = asset.ok_or_else(|| {
-        Denied(StatusCode::NOT_FOUND, "There is no such page. The app is at /".into())
-    })?;
+    let Some(asset) = ASSETS.iter().find(|asset| asset.path == path) else {
+        let mended = mended_link(path).map(|link| Redirect::temporary(&link).into_response());
+        return mended.ok_or_else(|| Denied::not_found("There is no such page. The app is at /"));
+    };
 
-    let tag = format!("W/\"{}\"", crate::APP_BUILD);
+    let tag = format!("W/\"{}\"", APP_BUILD);
     let is_cached = header_items(&headers, header::IF_NONE_MATCH, b',').any(|known| known == tag);
     // A file under app-BUILD/ never changes.
     let lifetime =
@@ -45,6 +48,21 @@ pub(super) async fn serve(uri: Uri, headers: HeaderMap) -> Result<Response, Deni
     let encoding = packed.map(|(encoding, _)| [(header::CONTENT_ENCODING, encoding)]);
     let body = packed.map_or(asset.plain, |(_, bytes)| bytes);
     Ok((caching, encoding, [(header::CONTENT_TYPE, asset.media_type)], body).into_response())
+}
+
+/// Mail and chat programs encode a link's `#`, or take the sentence's full stop for a part of it.
+fn mended_link(path: &str) -> Option<String> {
+    let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
+    let text = decode(&decode(path));
+    let (page, token) = text.split_once("#pair=").unwrap_or((&text, ""));
+    let page = page.trim_matches(|letter: char| !letter.is_alphanumeric()).to_lowercase();
+    let token = token
+        .split(|letter: char| !letter.is_ascii_alphanumeric() && !"-_".contains(letter))
+        .next()?;
+    let folder =
+        if path.contains('/') { "../".repeat(path.matches('/').count()) } else { "./".into() };
+    let fragment = if token.is_empty() { String::new() } else { format!("#pair={token}") };
+    matches!(&*page, "" | "operator" | "stage").then(|| format!("{folder}{page}{fragment}"))
 }
 
 fn accepts(headers: &HeaderMap, encoding: &str) -> bool {

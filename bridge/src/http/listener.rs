@@ -1,7 +1,7 @@
 //! Accepts connections and takes them through their handshakes, within limits.
 
 use std::io::{ErrorKind, Write};
-use std::net::SocketAddr;
+use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,13 +12,17 @@ use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use socket2::{Domain, SockRef, Socket, Type};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::{Semaphore, mpsc};
 use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsAcceptor;
 use tower::ServiceExt;
 
-use super::{Site, Stream, status};
-use crate::logging::warn_sparingly;
+use super::request::Connection;
+use super::status;
+use super::tls::Certificate;
+use crate::app::{App, Rebind};
+use crate::stream::Stream;
+use crate::telemetry::warn_sparingly;
 
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 const MAX_REQUEST_HEAD: usize = 32 << 10;
@@ -26,19 +30,19 @@ const TLS_HANDSHAKE_BYTE: u8 = 0x16;
 const TOO_BUSY: &[u8] =
     b"HTTP/1.1 503 Service Unavailable\r\nretry-after: 5\r\nconnection: close\r\ncontent-length: 21\r\n\r\ntoo many connections\n";
 
-/// Keeps a connection counted. A WebSocket takes it over from its HTTP connection.
-#[derive(Clone)]
-pub(super) struct Seat {
-    _permit: Arc<OwnedSemaphorePermit>,
+/// The error is that of the last address.
+pub(crate) fn bind_first_free(addresses: &[SocketAddr]) -> Result<TcpListener> {
+    let none = Err(anyhow!("there is no address to listen at"));
+    addresses.iter().fold(none, |bound, &address| bound.or_else(|_| bind(address)))
 }
 
-pub(crate) fn bind(address: SocketAddr) -> Result<TcpListener> {
+fn bind(address: SocketAddr) -> Result<TcpListener> {
     let open = || {
         let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
         // On Windows this option would let a second bridge take the port.
-        socket.set_reuse_address(cfg!(unix))?;
+        let _ = socket.set_reuse_address(cfg!(unix));
         if address.is_ipv6() {
-            socket.set_only_v6(false)?;
+            let _ = socket.set_only_v6(false);
         }
         socket.set_nonblocking(true)?;
         socket.bind(&address.into())?;
@@ -57,20 +61,42 @@ pub(crate) fn bind(address: SocketAddr) -> Result<TcpListener> {
     })
 }
 
-/// Serves until the future is dropped.
+/// The old listener must close first, as both have the same port. Its connections stay.
+fn rebind(old: TcpListener, (address, answer): Rebind) -> Result<TcpListener> {
+    let before = old.local_addr()?;
+    drop(old);
+    let (listener, outcome) = match bind(address) {
+        Ok(listener) => (Ok(listener), Ok(())),
+        Err(error) => (bind(before), Err(error)),
+    };
+    let _ = answer.send(outcome);
+    listener
+}
+
+/// Serves until the future is dropped, or it can no longer listen.
 pub(crate) async fn serve(
-    listener: TcpListener,
-    site: Arc<Site>,
-    tls: Option<TlsAcceptor>,
-    max_connections: usize,
-) {
-    let seats = Arc::new(Semaphore::new(max_connections));
-    let routes = super::routes(&site);
-    let plain_routes =
-        if tls.is_some() { status::plain_routes_beside_tls() } else { routes.clone() };
+    mut listener: TcpListener,
+    app: &Arc<App>,
+    tls: Option<Arc<Certificate>>,
+    mut rebinds: mpsc::Receiver<Rebind>,
+) -> anyhow::Error {
+    let max_connections = app.capacity.connections;
+    let permits = Arc::new(Semaphore::new(max_connections));
+    let routes = super::routes(app);
+    let plain_routes = status::plain_routes_beside_tls();
     loop {
-        let tcp = match listener.accept().await {
-            Ok((tcp, _)) => tcp,
+        let accepted = tokio::select! {
+            accepted = listener.accept() => accepted,
+            Some(request) = rebinds.recv() => {
+                listener = match rebind(listener, request) {
+                    Ok(listener) => listener,
+                    Err(error) => return error,
+                };
+                continue;
+            }
+        };
+        let (tcp, peer) = match accepted {
+            Ok(accepted) => accepted,
             Err(error) if error.kind() == ErrorKind::ConnectionAborted => continue,
             Err(error) => {
                 warn_sparingly!(
@@ -80,7 +106,7 @@ pub(crate) async fn serve(
                 continue;
             }
         };
-        let Ok(permit) = seats.clone().try_acquire_owned() else {
+        let Ok(permit) = permits.clone().try_acquire_owned() else {
             warn_sparingly!(
                 "refused a connection: all {max_connections} places are taken. Raise --max-clients or ulimit -n"
             );
@@ -88,12 +114,15 @@ pub(crate) async fn serve(
             continue;
         };
         tune(&tcp);
-        let seat = Seat { _permit: Arc::new(permit) };
-        match tls.clone() {
+        let local =
+            tcp.local_addr().map_or(Ipv4Addr::LOCALHOST.into(), |local| local.ip().to_canonical());
+        let connection =
+            Connection { peer: peer.ip().to_canonical(), local, _permit: Arc::new(permit) };
+        match tls.as_ref().map(|certificate| certificate.acceptor()) {
             Some(tls) => {
-                tokio::spawn(serve_tls(tcp, tls, routes.clone(), plain_routes.clone(), seat))
+                tokio::spawn(serve_tls(tcp, tls, routes.clone(), plain_routes.clone(), connection))
             }
-            None => tokio::spawn(serve_http(Stream::new(tcp), routes.clone(), seat)),
+            None => tokio::spawn(serve_http(Stream::new(tcp), routes.clone(), connection)),
         };
     }
 }
@@ -110,7 +139,7 @@ async fn serve_tls(
     tls: TlsAcceptor,
     routes: Router,
     plain_routes: Router,
-    seat: Seat,
+    connection: Connection,
 ) {
     let handshake = async {
         let mut first = [0];
@@ -121,7 +150,7 @@ async fn serve_tls(
         })
     };
     match timeout(HANDSHAKE_TIMEOUT, handshake).await {
-        Ok(Ok((stream, routes))) => serve_http(stream, routes, seat).await,
+        Ok(Ok((stream, routes))) => serve_http(stream, routes, connection).await,
         Ok(Err(error)) => warn_sparingly!(
             "a TLS handshake failed: {error}. Does the client trust the certificate?"
         ),
@@ -129,17 +158,17 @@ async fn serve_tls(
     }
 }
 
-async fn serve_http(stream: Stream, routes: Router, seat: Seat) {
+async fn serve_http(stream: Stream, routes: Router, connection: Connection) {
     let service = service_fn(|mut request| {
-        request.extensions_mut().insert(seat.clone());
+        request.extensions_mut().insert(connection.clone());
         routes.clone().oneshot(request)
     });
-    let connection = http1::Builder::new()
+    let serving = http1::Builder::new()
         .timer(TokioTimer::new())
         .header_read_timeout(HANDSHAKE_TIMEOUT)
         .max_buf_size(MAX_REQUEST_HEAD)
         .serve_connection(TokioIo::new(stream), service);
-    if let Err(error) = connection.with_upgrades().await {
+    if let Err(error) = serving.with_upgrades().await {
         tracing::debug!("an HTTP connection ended: {error}");
     }
 }

@@ -1,35 +1,37 @@
 //! The routes, and what they share.
 
+mod api;
 mod assets;
+mod commands;
+mod console_socket;
+mod downloads;
 pub(crate) mod listener;
+mod metrics;
 mod operator;
 mod origin;
 mod pairing;
+mod request;
+mod setup;
 mod status;
-mod stream;
 pub(crate) mod tls;
 mod upgrade;
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 
 use axum::Router;
-use axum::extract::Request;
-use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
-use axum::middleware::{from_fn_with_state, map_response};
+use axum::extract::{Request, State};
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::middleware::{Next, from_fn, from_fn_with_state};
 use axum::response::{IntoResponse, Redirect, Response};
-use axum::routing::{get, post};
-use tokio::sync::Semaphore;
-use tokio_util::sync::CancellationToken;
-use tokio_util::task::TaskTracker;
+use axum::routing::{delete, get, post};
 use tower::ServiceExt;
 
-use crate::access::Tokens;
-use crate::cli::NetworkOptions;
-use crate::household::Household;
-use crate::metrics::Count;
-use crate::recording::Recorder;
-pub(crate) use stream::Stream;
+use crate::app::App;
+
+/// Tells the pages that an answer is the bridge's, and not a proxy's.
+const BRIDGE_HEADER: &str = "holeg-bridge";
+/// Sent by the pages.
+const PAGE_HEADER: &str = "holeg-page";
 
 const PROTECTIVE_HEADERS: &[(&str, &str)] = &[
     (
@@ -44,27 +46,33 @@ const PROTECTIVE_HEADERS: &[(&str, &str)] = &[
     ("referrer-policy", "no-referrer"),
     ("x-content-type-options", "nosniff"),
     ("x-frame-options", "DENY"),
+    (BRIDGE_HEADER, "answered"),
 ];
 
-/// The running bridge, as the routes see it.
-pub(crate) struct Site {
-    pub(crate) options: NetworkOptions,
-    pub(crate) bound: SocketAddr,
-    pub(crate) households: Vec<Arc<Household>>,
-    /// `None` when no token is required.
-    pub(crate) tokens: Option<Tokens>,
-    pub(crate) recorder: Option<Arc<Recorder>>,
-    pub(crate) client_places: Arc<Semaphore>,
-    pub(crate) client_numbers: Count,
-    /// Cancelled when somebody first looks at a household, which starts a replay.
-    pub(crate) first_visit: CancellationToken,
-    pub(crate) shutdown: CancellationToken,
-    /// What shutdown waits for.
-    pub(crate) tasks: TaskTracker,
-}
+type Shared = State<Arc<App>>;
 
 /// A refusal, with a sentence that says what to do.
-struct Denied(StatusCode, String);
+pub(crate) struct Denied(StatusCode, String);
+
+impl Denied {
+    fn bad_request<T: Into<String>>(why: T) -> Self {
+        Self(StatusCode::BAD_REQUEST, why.into())
+    }
+
+    fn not_found(why: impl Into<String>) -> Self {
+        Self(StatusCode::NOT_FOUND, why.into())
+    }
+
+    fn conflict(why: impl Into<String>) -> Self {
+        Self(StatusCode::CONFLICT, why.into())
+    }
+}
+
+impl From<anyhow::Error> for Denied {
+    fn from(error: anyhow::Error) -> Self {
+        Self::bad_request(format!("{error:#}"))
+    }
+}
 
 impl IntoResponse for Denied {
     fn into_response(self) -> Response {
@@ -74,38 +82,65 @@ impl IntoResponse for Denied {
     }
 }
 
-fn routes(site: &Arc<Site>) -> Router {
+/// Whatever is added here needs the operator's rights.
+fn operator_routes(app: &Arc<App>) -> Router<Arc<App>> {
+    Router::new()
+        .route("/api/households/{name}", delete(setup::remove_household))
+        .route("/api/households/{name}/elements/{index}/rule", post(api::set_rule))
+        .route("/api/pause", post(api::pause))
+        .route("/api/resume", post(api::resume))
+        .route("/api/starting-state", post(api::keep_starting_state))
+        .route("/api/reset", post(api::reset))
+        .route("/api/deal", post(api::deal).delete(api::end_deal))
+        .route("/api/rounds", get(api::rounds).post(api::start_round).delete(api::end_round))
+        .route("/api/seats", get(api::seats))
+        .route("/api/seats/{seat}/mute", post(api::mute).delete(api::unmute))
+        .route("/api/feed", get(api::feed))
+        .route("/api/links", get(api::links).post(api::reissue_links))
+        .route("/api/replay", get(api::replay).post(api::steer_replay))
+        .route("/api/address", post(setup::choose_address))
+        .route("/api/setup", get(setup::choices).post(setup::set_up))
+        .route("/api/probe", post(setup::probe))
+        .route("/metrics", get(status::metrics))
+        .route("/operator/ws", get(console_socket::open))
+        .route("/operator/overview", get(operator::overview))
+        .route("/operator/qr.svg", get(operator::qr_code))
+        .route("/operator/recording.zip", get(downloads::export))
+        .route("/operator/report.html", get(downloads::report))
+        .route_layer(from_fn_with_state(app.clone(), api::as_operator))
+}
+
+fn routes(app: &Arc<App>) -> Router {
     let routes = Router::new()
         .route("/ws", get(upgrade::first_household))
         .route("/ws/{name}", get(upgrade::named_household))
         .route("/pair", post(pairing::pair))
         .route("/session", get(pairing::session))
-        .route("/metrics", get(status::metrics))
-        .route("/operator/overview", get(operator::overview))
-        .route("/operator/qr.svg", get(operator::qr_code))
-        .route("/operator/recording.zip", get(operator::download))
+        .route("/api/households", get(commands::households))
+        .route("/api/households/{name}/commands", post(commands::submit))
+        .route("/api/history", get(commands::history))
+        .merge(operator_routes(app))
         .route("/operator/", get(Redirect::temporary("../operator")))
         .fallback(get(assets::serve))
-        .layer(from_fn_with_state(site.clone(), origin::check))
+        .layer(from_fn_with_state(app.clone(), origin::check))
         .route("/healthz", get(status::health))
         .route("/readyz", get(status::readiness))
-        .layer(map_response(protect))
-        .with_state(site.clone());
-    match site.options.public_url.as_ref().filter(|url| !url.prefix.is_empty()) {
-        Some(url) => also_under(url.prefix.clone(), routes),
-        None => routes,
-    }
+        .layer(from_fn(protect))
+        .with_state(app.clone());
+    also_under_prefix(app.clone(), routes)
 }
 
-/// Some proxies take the prefix off and some leave it on; both work.
-fn also_under(prefix: String, routes: Router) -> Router {
+/// Some proxies take the public address's path off and some leave it on; both work.
+fn also_under_prefix(app: Arc<App>, routes: Router) -> Router {
     Router::new().fallback(async move |mut request: Request| {
         let target = request.uri().path_and_query().map_or("", |target| target.as_str());
-        match target.strip_prefix(&prefix) {
-            Some(rest) if rest.is_empty() || rest.starts_with('?') => {
+        let urls = app.public_url().into_iter().chain(app.config.network.public_url.clone());
+        let mut prefixes = urls.map(|url| url.prefix).filter(|prefix| !prefix.is_empty());
+        match prefixes.find_map(|prefix| Some((target.strip_prefix(&prefix)?, prefix))) {
+            Some((rest, prefix)) if rest.is_empty() || rest.starts_with('?') => {
                 return Redirect::temporary(&format!("{prefix}/{rest}")).into_response();
             }
-            Some(rest) if rest.starts_with('/') => {
+            Some((rest, _)) if rest.starts_with('/') => {
                 *request.uri_mut() = rest.parse().unwrap_or_default()
             }
             _ => {}
@@ -114,29 +149,19 @@ fn also_under(prefix: String, routes: Router) -> Router {
     })
 }
 
-async fn protect(mut response: Response) -> Response {
+async fn protect(request: Request, next: Next) -> Response {
+    let is_from_page = request.headers().contains_key(PAGE_HEADER);
+    let mut response = next.run(request).await;
+    // A 401 would make a browser forget a proxy's password, or a proxy show its login.
+    if is_from_page && response.status() == StatusCode::UNAUTHORIZED {
+        *response.status_mut() = StatusCode::FORBIDDEN;
+        response.headers_mut().remove(header::WWW_AUTHENTICATE);
+        response.headers_mut().insert(BRIDGE_HEADER, HeaderValue::from_static("unpaired"));
+    }
     if response.status() != StatusCode::SWITCHING_PROTOCOLS {
         for &(name, value) in PROTECTIVE_HEADERS {
             response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
         }
     }
     response
-}
-
-fn header_text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
-    headers.get(name).map(|value| value.to_str().unwrap_or("(unreadable)"))
-}
-
-/// The items of a header that is a list, over all its lines.
-fn header_items(
-    headers: &HeaderMap,
-    name: HeaderName,
-    separator: u8,
-) -> impl Iterator<Item = &str> {
-    let items = headers
-        .get_all(name)
-        .into_iter()
-        .flat_map(move |line| line.as_bytes().split(move |&byte| byte == separator));
-    // Item by item, so that another program's odd cookie does not hide ours.
-    items.filter_map(|item| str::from_utf8(item).ok()).map(str::trim)
 }

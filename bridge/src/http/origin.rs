@@ -1,40 +1,82 @@
-//! Keeps other web sites from using a visitor's browser to reach the bridge.
+//! Keeps other web sites from using a visitor's browser to reach the bridge, and tells a request
+//! of this machine from one that a proxy has passed on.
 
 use std::net::IpAddr;
-use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
+use axum::Extension;
 use axum::extract::{Request, State};
 use axum::http::uri::Authority;
-use axum::http::{StatusCode, header};
+use axum::http::{HeaderMap, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::Response;
 
-use super::{Denied, Site, header_text};
-use crate::cli::NetworkOptions;
-use crate::logging::warn_sparingly;
+use super::request::{Connection, header_items, header_text};
+use super::{Denied, Shared};
+use crate::app::App;
+use crate::telemetry::warn_sparingly;
+
+const PROXY_HEADERS: &[&str] = &[
+    "forwarded",
+    "via",
+    "x-forwarded-for",
+    "x-forwarded-host",
+    "x-forwarded-proto",
+    "x-real-ip",
+    "cf-connecting-ip",
+    "true-client-ip",
+];
+
+/// Where a request comes from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Visitor {
+    pub(super) needs_token: bool,
+    /// Straight from the machine that the bridge runs on.
+    pub(super) is_own_machine: bool,
+}
 
 pub(super) async fn check(
-    State(site): State<Arc<Site>>,
-    request: Request,
+    State(app): Shared,
+    Extension(connection): Extension<Connection>,
+    mut request: Request,
     next: Next,
 ) -> Result<Response, Denied> {
-    let host = header_text(request.headers(), header::HOST);
-    let origin = header_text(request.headers(), header::ORIGIN);
+    let headers = request.headers();
+    let (host, origin) = (header_text(headers, header::HOST), header_text(headers, header::ORIGIN));
+    let (name, is_pairing) = (host.map(host_name), app.access.lock().is_required());
     // With tokens, a rebound name gains nothing: the browser holds no cookie for it.
-    if let Some(name) = host
-        .map(host_name)
-        .filter(|name| site.tokens.is_none() && !is_our_name(name, &site.options))
-    {
+    if let Some(name) = name.as_ref().filter(|name| !is_pairing && !is_our_name(name, &app)) {
         return Err(refuse(format!(
-            "the host name {name:?} is not allowed. To allow it, add --allow-host {name:?}"
+            "the host name {name:?} is not allowed. If that is the bridge's address behind a proxy or \
+             tunnel, add --public-url \"https://{}/\", which turns pairing on",
+            name.escape_debug()
         )));
     }
-    if let Some(origin) = origin.filter(|origin| !is_our_origin(origin, host, &site.options)) {
+    if let Some(origin) = origin.filter(|origin| !is_our_origin(origin, host, &app)) {
         return Err(refuse(format!(
             "pages from {origin:?} are not allowed. To allow them, add --allow-origin {origin:?}, \
              or set --public-url if this is the bridge's own address behind a proxy"
         )));
     }
+    let is_forwarded = PROXY_HEADERS.iter().any(|&name| headers.contains_key(name));
+    let is_trusted = app.config.network.no_auth || is_for_allowed_host(headers, &app);
+    let needs_token = is_pairing || (is_forwarded && !is_trusted);
+    if needs_token && !is_pairing {
+        warn_sparingly!(
+            "a proxy or tunnel forwards to this bridge while pairing is off, so its requests are refused. Give its address as --public-url"
+        );
+    }
+    let is_local_name = |name: &String| {
+        is_localhost(name)
+            || as_ip(name).is_some_and(|ip| ip.is_loopback() || ip == connection.local)
+    };
+    let is_own_machine = connection.is_from_this_machine()
+        && !is_forwarded
+        && name.as_ref().is_none_or(is_local_name);
+    if !is_own_machine {
+        app.was_reached.store(true, Relaxed);
+    }
+    request.extensions_mut().insert(Visitor { needs_token, is_own_machine });
     Ok(next.run(request).await)
 }
 
@@ -48,22 +90,40 @@ fn host_name(host: &str) -> String {
     authority.as_ref().map_or(host, Authority::host).trim_end_matches('.').to_ascii_lowercase()
 }
 
-/// DNS rebinding needs a name that somebody else controls, so addresses are always fine.
-fn is_our_name(name: &str, options: &NetworkOptions) -> bool {
-    name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
-        || name == "localhost"
-        || name.ends_with(".localhost")
-        || options.public_url.as_ref().is_some_and(|url| url.host == name)
-        || options.allow_host.iter().any(|allowed| host_name(allowed) == name)
+fn as_ip(name: &str) -> Option<IpAddr> {
+    name.trim_matches(['[', ']']).parse().ok()
 }
 
-fn is_our_origin(origin: &str, host: Option<&str>, options: &NetworkOptions) -> bool {
+fn is_localhost(name: &str) -> bool {
+    name == "localhost" || name.ends_with(".localhost")
+}
+
+fn is_allowed_host(name: &str, app: &App) -> bool {
+    app.config.network.allow_host.iter().any(|allowed| host_name(allowed) == name)
+}
+
+/// By the name that the visitor asked for, which a proxy may have moved to a header of its own.
+fn is_for_allowed_host(headers: &HeaderMap, app: &App) -> bool {
+    let hosts = header_items(headers, "x-forwarded-host", b',').last().into_iter();
+    hosts
+        .chain(header_text(headers, header::HOST))
+        .any(|host| is_allowed_host(&host_name(host), app))
+}
+
+/// DNS rebinding needs a name that somebody else controls, so addresses are always fine.
+fn is_our_name(name: &str, app: &App) -> bool {
+    let mut urls = app.public_url().into_iter().chain(app.config.network.public_url.clone());
+    as_ip(name).is_some()
+        || is_localhost(name)
+        || urls.any(|url| url.host == name)
+        || is_allowed_host(name, app)
+}
+
+fn is_our_origin(origin: &str, host: Option<&str>, app: &App) -> bool {
     // Behind a proxy the scheme is unknown, so either will do.
     let authority = origin.strip_prefix("http://").or(origin.strip_prefix("https://"));
+    let (chosen, network) = (app.public_url(), &app.config.network);
+    let mut urls = chosen.iter().chain(&network.public_url).chain(&network.allow_origin);
     authority.zip(host).is_some_and(|(authority, host)| authority.eq_ignore_ascii_case(host))
-        || options
-            .public_url
-            .iter()
-            .chain(&options.allow_origin)
-            .any(|url| url.origin.eq_ignore_ascii_case(origin))
+        || urls.any(|url| url.origin.eq_ignore_ascii_case(origin))
 }

@@ -8,11 +8,12 @@ use socket2::{SockRef, TcpKeepalive};
 use tokio::net::{TcpStream, lookup_host};
 use tokio::time::timeout;
 
-use super::Fault;
-use crate::cli::address::HostPort;
+use crate::config::address::HostPort;
+use crate::household::Fault;
 
 const LOOKUP_TIMEOUT: Duration = Duration::from_secs(10);
-const CONNECT_TIMEOUT: Duration = Duration::from_millis(1900);
+/// Windows takes about 2 s to refuse a closed port, which must not look like a firewall.
+const CONNECT_TIMEOUT: Duration = Duration::from_millis(if cfg!(windows) { 4000 } else { 1900 });
 /// Small, so that commands for a HOLEG that has stopped reading wait where they can be dropped.
 const SEND_BUFFER: usize = 16 << 10;
 
@@ -45,16 +46,21 @@ async fn connect_to(address: SocketAddr) -> io::Result<TcpStream> {
         abort(stream);
         return Err(io::ErrorKind::ConnectionRefused.into());
     }
-    stream.set_nodelay(true)?;
-    let socket = SockRef::from(&stream);
-    socket.set_send_buffer_size(SEND_BUFFER)?;
+    tune(&stream);
+    Ok(stream)
+}
+
+/// The connection works without any of these, so a system may refuse them.
+fn tune(stream: &TcpStream) {
+    let _ = stream.set_nodelay(true);
+    let socket = SockRef::from(stream);
+    let _ = socket.set_send_buffer_size(SEND_BUFFER);
     let keepalive =
         TcpKeepalive::new().with_time(Duration::from_secs(5)).with_interval(Duration::from_secs(2));
-    socket.set_tcp_keepalive(&keepalive.with_retries(3))?;
+    let _ = socket.set_tcp_keepalive(&keepalive.with_retries(3));
     // Keepalive rests while data is unacknowledged; this covers that time.
     #[cfg(target_os = "linux")]
     let _ = socket.set_tcp_user_timeout(Some(Duration::from_secs(11)));
-    Ok(stream)
 }
 
 /// Resets the connection, so that the system does not deliver old commands later.

@@ -1,7 +1,7 @@
 //! One task per household owns the TCP connection to HOLEG, and opens it again when it ends.
 
 mod connect;
-mod fault;
+mod probe;
 mod reader;
 
 use std::pin::pin;
@@ -17,13 +17,12 @@ use tokio::time::{Instant, sleep_until, timeout};
 use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
-use crate::cli::address::HostPort;
-use crate::household::Household;
-use crate::logging::Throttle;
-use crate::recording::{Event, Track};
-pub(crate) use connect::connect;
-pub(crate) use fault::{Fault, hex};
-pub(crate) use reader::UpdateReader;
+use crate::config::address::HostPort;
+use crate::household::{Fault, Household};
+use crate::telemetry::Throttle;
+use connect::connect;
+pub(crate) use probe::{Diagnosis, probe};
+use reader::UpdateReader;
 
 /// The times between attempts, from start to start. The last one repeats.
 const RETRY_MILLISECONDS: [u64; 7] = [0, 50, 100, 200, 400, 800, 1500];
@@ -38,7 +37,6 @@ pub(crate) struct Link {
     pub(crate) household: Arc<Household>,
     pub(crate) server: HostPort,
     pub(crate) dialect: Option<Dialect>,
-    pub(crate) track: Option<Track>,
     pub(crate) shutdown: CancellationToken,
     pub(crate) log: Throttle,
 }
@@ -96,8 +94,7 @@ impl Link {
             let (household, server) = (&self.household.profile.name, &self.server);
             info!(household, %server, dialect = dialect.keyword(), elements = first.element_count(), "connected to HOLEG");
         }
-        self.record(Event::Up(dialect));
-        self.publish(first);
+        self.household.publish(first);
 
         let mut updates = pin!(self.relay_updates(reader));
         tokio::select! {
@@ -130,7 +127,7 @@ impl Link {
     async fn relay_updates(&self, mut reader: UpdateReader<'_>) -> Fault {
         loop {
             match reader.next().await {
-                Ok(update) => self.publish(update),
+                Ok(update) => self.household.publish(update),
                 Err(fault) => return fault,
             }
         }
@@ -145,44 +142,27 @@ impl Link {
         let (mut batch, mut bytes) = (Vec::new(), Vec::new());
         let mut shutdown = pin!(self.shutdown.cancelled());
         loop {
-            self.household.take_orders(&mut batch);
+            self.household.take_commands(&mut batch);
             if batch.is_empty() {
                 tokio::select! {
                     biased;
-                    () = self.household.orders_arrive() => continue,
+                    () = self.household.commands_arrive() => continue,
                     () = &mut shutdown => return stream.shutdown().await.map_err(|error| Fault::broken(&error)),
                 }
             }
             bytes.clear();
-            for order in &batch {
-                order.command.encode(dialect, &mut bytes);
+            for queued in &batch {
+                queued.command.encode(dialect, &mut bytes);
             }
             let written = timeout(WRITE_TIMEOUT, stream.write_all(&bytes)).await;
             written.map_err(|_| Fault::not_reading())?.map_err(|error| Fault::broken(&error))?;
-            for order in batch.drain(..) {
-                self.household.counts.forwarded.add_one();
-                self.record(Event::Command(order));
-            }
+            batch.drain(..).for_each(|queued| self.household.note_forwarded(queued));
         }
-    }
-
-    fn publish(&self, update: Update<Bytes>) {
-        self.record(Event::Update(update.clone()));
-        self.household.publish(update);
     }
 
     fn report(&self, fault: &Fault) {
-        if self.household.report(fault) {
-            self.record(Event::Down(fault.cause));
-            if self.log.allows() {
-                warn!(household = self.household.profile.name, server = %self.server, "{fault}. The bridge keeps trying");
-            }
-        }
-    }
-
-    fn record(&self, event: Event) {
-        if let Some(track) = &self.track {
-            track.record(event);
+        if self.household.report(fault) && self.log.allows() {
+            warn!(household = self.household.name(), server = %self.server, "{fault}. The bridge keeps trying");
         }
     }
 }

@@ -8,8 +8,8 @@ use tokio::io::AsyncReadExt;
 use tokio::net::tcp::ReadHalf;
 use tokio::time::timeout;
 
-use super::Fault;
 use super::connect::acknowledge_now;
+use crate::household::Fault;
 
 /// The longest pause inside an Update. Between Updates HOLEG may be quiet for ever.
 const STALL_TIMEOUT: Duration = Duration::from_secs(5);

@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 
-use super::format::{Event, Record};
+use super::format::{Payload, Record};
 
 const LIMIT: usize = 16 << 20;
+/// Kept for the rare records that give all others their meaning.
+const RESERVE: usize = 1 << 20;
 
 #[derive(Debug, Default)]
 pub(super) struct Backlog {
     bytes: Vec<u8>,
     gap: Option<Gap>,
     pub(super) lost_records: u64,
-    /// Keeps the times in order when the system's clock is set back.
-    latest: Timestamp,
 }
 
 #[derive(Debug)]
@@ -34,16 +34,18 @@ impl Backlog {
         self.gap.is_some()
     }
 
-    pub(super) fn push(&mut self, household: usize, event: Event, now: Timestamp) {
-        self.latest = self.latest.max(now);
-        let record = Record { time: self.latest, household, event };
-        if self.bytes.len() < LIMIT {
+    pub(super) fn push(&mut self, record: Record) {
+        use Payload::{Action, Added, ClockStep, Removed};
+        let is_rare = matches!(record.payload, Action(_) | Added(_) | Removed | ClockStep { .. });
+        if self.bytes.len()
+            < LIMIT + if is_rare { holeg_protocol::MAX_UPDATE_BYTES + RESERVE } else { 0 }
+        {
             return record.encode(&mut self.bytes);
         }
         let gap =
             self.gap.get_or_insert(Gap { since: record.time, lost: 0, newest: BTreeMap::new() });
-        let is_state = matches!(record.event, Event::Update(_) | Event::Down(_));
-        if !is_state || gap.newest.insert(household, record).is_some() {
+        let is_state = matches!(record.payload, Payload::Update(_) | Payload::Down(_));
+        if !is_state || gap.newest.insert(record.household, record).is_some() {
             gap.lost += 1;
             self.lost_records += 1;
         }
@@ -54,7 +56,8 @@ impl Backlog {
         let mut bytes = std::mem::take(&mut self.bytes);
         if let Some(Gap { since, lost, newest }) = self.gap.take() {
             if lost > 0 {
-                Record { time: since, household: 0, event: Event::Gap(lost) }.encode(&mut bytes);
+                Record { time: since, household: 0, payload: Payload::Gap(lost) }
+                    .encode(&mut bytes);
             }
             let mut states: Vec<_> = newest.into_values().collect();
             states.sort_by_key(|record| record.time);

@@ -1,27 +1,29 @@
 //! Finds the recording in what the user names. It goes by content, since names get changed.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use walkdir::WalkDir;
 
 use super::archive::{self, Member};
+use super::disk::OpenFile;
 use super::format::MAGIC;
-use super::reader::{ReadError, Reader, Survey};
 
 const FOLDER_DEPTH: usize = 4;
 
-/// A recording that can be read from its start any number of times.
+/// A recording that can be read any number of times.
 #[derive(Clone, Debug)]
 pub(crate) enum Input {
     File(PathBuf),
     Archived(Member),
+    /// The one that this bridge is writing.
+    Open(OpenFile),
 }
 
 impl Input {
-    pub(super) fn find(path: &Path) -> Result<Self> {
+    pub(crate) fn find(path: &Path) -> Result<Self> {
         let metadata = path.metadata().context("it cannot be opened (check the path)")?;
         if metadata.is_dir() {
             return find_in_folder(path);
@@ -35,53 +37,88 @@ impl Input {
         archive::find_recording(path).map(Self::Archived)
     }
 
-    pub(super) fn open(&self) -> Result<Box<dyn Read + Send>> {
+    pub(crate) fn read_from(&self, offset: u64) -> Result<Box<dyn Read + Send>> {
         Ok(match self {
-            Self::File(path) => Box::new(File::open(path)?),
-            Self::Archived(member) => Box::new(member.open()?),
+            Self::File(path) => {
+                let mut file = File::open(path)?;
+                file.seek(SeekFrom::Start(offset))?;
+                Box::new(file)
+            }
+            Self::Archived(member) => {
+                let mut content = io::BufReader::with_capacity(256 << 10, member.open()?);
+                io::copy(&mut (&mut content).take(offset), &mut io::sink())?;
+                Box::new(content)
+            }
+            Self::Open(file) => Box::new(file.read_from(offset)),
         })
     }
 
-    pub(super) fn size(&self) -> Result<u64> {
+    pub(crate) fn size(&self) -> Result<u64> {
         Ok(match self {
             Self::File(path) => path.metadata()?.len(),
             Self::Archived(member) => member.size(),
+            Self::Open(open) => open.file.metadata()?.len(),
         })
     }
 
-    /// Checks all of the recording that `source` reads from this input.
-    pub(super) fn survey(&self, source: impl Read) -> Result<Survey> {
-        match (Reader::new(source).and_then(Reader::survey), self) {
-            (Err(ReadError::Corrupt(offset)), Self::Archived(_)) => {
-                Err(archive::corrupt(&format!("its recording is damaged at byte {offset}")).into())
-            }
-            (survey, _) => Ok(survey?),
+    /// The files that it is read from.
+    pub(crate) fn paths(&self) -> &[PathBuf] {
+        match self {
+            Self::File(path) | Self::Open(OpenFile { path, .. }) => std::slice::from_ref(path),
+            Self::Archived(member) => member.paths(),
         }
+    }
+
+    fn checksum(&self) -> Result<u32> {
+        if let Self::Archived(member) = self {
+            return Ok(member.checksum());
+        }
+        let mut content = flate2::CrcReader::new(self.read_from(0)?);
+        io::copy(&mut content, &mut io::sink())?;
+        Ok(content.crc().sum())
+    }
+
+    fn is_copy_of(&self, other: &Self) -> Result<bool> {
+        Ok(self.size()? == other.size()? && self.checksum()? == other.checksum()?)
     }
 }
 
-pub(super) fn starts_like_a_recording(source: impl Read) -> std::io::Result<bool> {
+pub(super) fn starts_like_a_recording(source: impl Read) -> io::Result<bool> {
     let mut start = Vec::new();
     source.take(MAGIC.len() as u64).read_to_end(&mut start)?;
     Ok(start == MAGIC)
 }
 
 fn find_in_folder(folder: &Path) -> Result<Input> {
-    let files =
-        WalkDir::new(folder).max_depth(FOLDER_DEPTH).sort_by_file_name().into_iter().flatten();
-    let recordings: Vec<_> = files
-        .map(walkdir::DirEntry::into_path)
-        .filter(|path| {
-            path.is_file() && File::open(path).and_then(starts_like_a_recording).unwrap_or(false)
-        })
-        .collect();
-    match &recordings[..] {
-        [] => bail!(
+    let entries = WalkDir::new(folder).max_depth(FOLDER_DEPTH).sort_by_file_name();
+    let files = entries.into_iter().flatten().map(walkdir::DirEntry::into_path);
+    let (mut found, others): (Vec<_>, Vec<_>) = files
+        .filter(|path| path.is_file())
+        .partition(|path| File::open(path).and_then(starts_like_a_recording).unwrap_or(false));
+    // Archives count only without a recording beside them, as they are mostly its exports.
+    if found.is_empty() {
+        let is_archive = |path: &PathBuf| {
+            path.extension().is_some_and(|end| end.eq_ignore_ascii_case("zip") || end == "001")
+        };
+        found = others.into_iter().filter(is_archive).collect();
+    }
+    let (mut distinct, mut obstacle) = (Vec::<(&PathBuf, Input)>::new(), None);
+    for path in &found {
+        match Input::find(path).with_context(|| format!("{} cannot be used", path.display())) {
+            Ok(input)
+                if distinct.iter().any(|(_, known)| input.is_copy_of(known).unwrap_or(false)) => {}
+            Ok(input) => distinct.push((path, input)),
+            Err(error) => obstacle = obstacle.or(Some(error)),
+        }
+    }
+    match (&distinct[..], obstacle) {
+        ([], Some(obstacle)) => Err(obstacle),
+        ([], None) => bail!(
             "there is no recording in this folder. Name the .holegrec file or the exported ZIP itself"
         ),
-        [only] => Ok(Input::File(only.clone())),
-        several => {
-            let names: String = several.iter().map(|path| format!("\n  {path:?}")).collect();
+        ([(_, only)], _) => Ok(only.clone()),
+        (several, _) => {
+            let names: String = several.iter().map(|(path, _)| format!("\n  {path:?}")).collect();
             bail!("this folder holds {} recordings. Name one of them:{names}", several.len())
         }
     }

@@ -1,19 +1,22 @@
-//! Recording a run, exporting it and replaying it. `docs/recording.md` specifies the file.
+//! Writing a recording, and reading it back. `docs/formats.md` specifies the file.
 //!
-//! - `format` writes the bytes and `reader` reads them.
-//! - `recorder` gets them to disk without ever making the relay wait; `backlog` is its queue.
-//! - `input` finds a recording in a file, a folder or an `archive`.
-//! - `export` and `tables` make the ZIP; `replay` serves a recording.
+//! - `format` has the bytes. `frames` finds the sound ones, and `reader` says what they mean.
+//! - `recorder` listens to a room, with times from `clock`. `backlog` is its queue to the `disk`.
+//! - `input` finds a recording in a file, a folder or an `archive`, and `summary` checks all of it.
 
 mod archive;
 mod backlog;
-pub(crate) mod export;
+mod clock;
+mod disk;
 mod format;
+mod frames;
 mod input;
 mod reader;
 mod recorder;
-pub(crate) mod replay;
-pub(crate) mod tables;
+mod summary;
 
-pub(crate) use format::Event;
-pub(crate) use recorder::{Recorder, Track};
+pub(crate) use format::{Payload, UNKNOWN_SEAT};
+pub(crate) use input::Input;
+pub(crate) use reader::{Moment, Position, Reader};
+pub(crate) use recorder::Recorder;
+pub(crate) use summary::Summary;

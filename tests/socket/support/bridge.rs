@@ -4,6 +4,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex};
 
+use serde_json::Value;
 use tempfile::TempDir;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
@@ -146,10 +147,36 @@ impl Bridge {
     }
 
     pub(crate) async fn request(&self, line: &str, headers: &[&str]) -> Answer {
+        self.request_with_body(line, headers, "").await
+    }
+
+    /// A request with a token, which may be empty. Returns the status, and the JSON or text.
+    pub(crate) async fn call(&self, token: &str, line: &str, body: Value) -> (u16, Value) {
+        let body = body.to_string();
+        let headers =
+            [format!("Authorization: Bearer {token}"), format!("Content-Length: {}", body.len())];
+        let answer = self.request_with_body(line, &[&headers[0], &headers[1]], &body).await;
+        (answer.status, serde_json::from_str(&answer.body).unwrap_or(answer.body.into()))
+    }
+
+    /// A call with the operator's token, which must succeed.
+    pub(crate) async fn operate(&self, line: &str, body: Value) -> Value {
+        let (status, answer) =
+            self.call(&self.tokens().pop().unwrap_or_default(), line, body).await;
+        assert_eq!(status, 200, "{line}: {answer}");
+        answer
+    }
+
+    pub(crate) async fn request_with_body(
+        &self,
+        line: &str,
+        headers: &[&str],
+        body: &str,
+    ) -> Answer {
         let mut request = format!("{line} HTTP/1.0\r\n");
         request.extend(headers.iter().map(|header| format!("{header}\r\n")));
         let mut stream = self.tcp().await;
-        stream.write_all((request + "\r\n").as_bytes()).await.unwrap();
+        stream.write_all((request + "\r\n" + body).as_bytes()).await.unwrap();
         let mut answer = Vec::new();
         // A refusal may come with a reset behind it.
         let _ = soon(line, stream.read_to_end(&mut answer)).await;
@@ -158,19 +185,34 @@ impl Bridge {
         Answer { status: head[9..12].parse().unwrap(), head: head.into(), body: body.into() }
     }
 
-    /// The value of the first metric whose line contains `part`.
-    pub(crate) async fn metric(&self, part: &str) -> u64 {
+    /// The value of the one series of this name, with this label if one is given.
+    async fn series(&self, name: &str, label: Option<&str>) -> u64 {
         let metrics = self.get("/metrics", &[]).await.body;
-        let line =
-            metrics.lines().find(|line| !line.starts_with('#') && line.contains(part)).unwrap();
-        line.rsplit(' ').next().unwrap().parse().unwrap()
+        let value = |line: &str| {
+            let (series, value) = line.rsplit_once(' ')?;
+            let mut parts = series.split(['{', ',', '}']);
+            let fits = parts.next() == Some(name)
+                && label.is_none_or(|label| parts.any(|part| part == label));
+            fits.then(|| value.parse().unwrap())
+        };
+        let values: Vec<u64> = metrics.lines().filter_map(value).collect();
+        assert_eq!(values.len(), 1, "{name} {label:?} in:\n{metrics}");
+        values[0]
     }
 
-    pub(crate) async fn metric_is(&self, part: &str, value: u64) {
-        until(part, async || self.metric(part).await == value).await;
+    pub(crate) async fn metric(&self, name: &str) -> u64 {
+        self.series(name, None).await
     }
 
-    /// A generous bound, which a leak in proportion to a test's traffic would pass many times over.
+    pub(crate) async fn refused(&self, reason: &str) -> u64 {
+        self.series("holeg_commands_refused_total", Some(&format!("reason=\"{reason}\""))).await
+    }
+
+    pub(crate) async fn metric_is(&self, name: &str, value: u64) {
+        until(name, async || self.metric(name).await == value).await;
+    }
+
+    /// Only for tests with 150 MiB of traffic or more, which a leak would keep.
     pub(crate) fn assert_memory_is_bounded(&self) {
         let kibibytes = match std::fs::read_to_string(format!("/proc/{}/status", self.process.id()))
         {

@@ -34,6 +34,15 @@ impl Bridge {
         }
     }
 
+    /// A plain client with a token and a seat's key, which has read its first Update.
+    pub(crate) async fn seated(&self, token: &str, key: &str) -> Client {
+        let bearer = format!("Bearer {token}");
+        let mut client =
+            self.connect(&format!("/ws?seat={key}"), &[("authorization", &bearer)]).await.unwrap();
+        client.update().await;
+        client
+    }
+
     /// A plain client that has read its first Update.
     pub(crate) async fn plain(&self) -> Client {
         let mut client = self.connect("/ws", &[]).await.unwrap();

@@ -9,6 +9,10 @@ pub(crate) use client::*;
 pub(crate) use holeg::*;
 pub(crate) use holeg_protocol::Command::{DecreaseAmount, IncreaseAmount, SetAmount, SetEnable};
 pub(crate) use holeg_protocol::Dialect::{Documented, Java};
+pub(crate) use serde_json::json;
+
+/// Turns pairing on while the bridge stays on loopback.
+pub(crate) const PUBLIC: [&str; 2] = ["--public-url", "https://example.org/"];
 
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);

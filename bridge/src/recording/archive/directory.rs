@@ -1,13 +1,12 @@
 //! A ZIP's central directory, after PKWARE's APPNOTE. All numbers are little-endian.
 
-use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 
 use super::corrupt;
-use super::parts::{Parts, PartsReader, last_part};
+use super::parts::{Parts, PartsReader, ending};
 
 const LOCAL_HEADER: &[u8] = b"PK\x03\x04";
 const DIRECTORY_ENTRY: &[u8] = b"PK\x01\x02";
@@ -16,6 +15,19 @@ const END64: &[u8] = b"PK\x06\x06";
 const END64_LOCATOR: &[u8] = b"PK\x06\x07";
 const END_SIZE: usize = 22;
 const LOCATOR_SIZE: usize = 20;
+const END64_SIZE: usize = 56;
+/// Room for the longest comment, and for what mail programs and tape drives add behind it.
+const TAIL_SIZE: u64 = 4 << 20;
+/// Archives that are sound, and no ZIP: the offset and bytes of their mark, and their name.
+const OTHER_FORMATS: &[(usize, &[u8], &str)] = &[
+    (0, b"7z\xbc\xaf", "7z"),
+    (0, b"Rar!", "RAR"),
+    (0, b"\x1f\x8b", "gzip"),
+    (0, b"BZh", "bzip2"),
+    (0, b"\xfd7zXZ", "xz"),
+    (0, b"\x28\xb5\x2f\xfd", "Zstandard"),
+    (257, b"ustar", "tar"),
+];
 const ZIP64_FIELD: u64 = 0x0001;
 const STRONG_ENCRYPTION_FIELD: u64 = 0x0017;
 
@@ -46,43 +58,78 @@ fn read_record(source: &mut impl Read, signature: &[u8], size: usize) -> io::Res
 pub(super) struct Directory {
     pub(super) parts: Parts,
     entries: BufReader<PartsReader>,
+    /// Only a least number: some programs let it wrap around past 65,535 files.
     entries_left: u64,
 }
 
 impl Directory {
     pub(super) fn open(named: &Path) -> Result<Self> {
-        let last = last_part(named)?;
-        let (locator, end) = read_end(&last)?;
-        let last_number = locator
-            .as_ref()
-            .map_or(number(&end, 4, 2), |locator| number(locator, 16, 4).saturating_sub(1));
-        let parts = Parts::find(&last, last_number as u32)?;
-        let (part, entries_left, offset) = match locator {
-            None => (number(&end, 6, 2), number(&end, 10, 2), number(&end, 16, 4)),
+        let parts = ending(named)?;
+        let tail_start = parts.length()?.saturating_sub(TAIL_SIZE);
+        let mut tail = Vec::new();
+        parts.read_from(0, tail_start)?.take(TAIL_SIZE).read_to_end(&mut tail)?;
+        let mut failure = None;
+        // A comment may hold the same bytes as the end record, so each match is tried.
+        let is_end = |&at: &usize| tail[at..].starts_with(END) && at + END_SIZE <= tail.len();
+        for at in (0..tail.len()).rev().filter(is_end).take(16) {
+            match Self::ending_at(parts.clone(), &tail, at, tail_start) {
+                Ok(directory) if directory.entries_left > 0 || at == 0 => return Ok(directory),
+                outcome => failure = failure.or(outcome.err()),
+            }
+        }
+        Err(failure.map_or_else(|| why_no_directory(&parts), Ok)?)
+    }
+
+    fn ending_at(parts: Parts, tail: &[u8], at: usize, tail_start: u64) -> Result<Self> {
+        let before = |end: usize, size: usize, signature| {
+            let from = end.checked_sub(size)?;
+            tail[from..].starts_with(signature).then(|| &tail[from..end])
+        };
+        let (end, locator) = (&tail[at..], before(at, LOCATOR_SIZE, END64_LOCATOR));
+        let earlier =
+            locator.map_or(number(end, 4, 2), |locator| number(locator, 16, 4).saturating_sub(1));
+        let mut parts = parts.with_earlier(earlier as u32)?;
+        let (part, entries_left, size, offset, directory_end) = match locator {
+            None => {
+                (number(end, 6, 2), number(end, 10, 2), number(end, 12, 4), number(end, 16, 4), at)
+            }
             Some(locator) => {
-                let mut source =
-                    parts.read_from(number(&locator, 4, 4) as u32, number(&locator, 8, 8))?;
-                let end = read_record(&mut source, END64, 56)?;
+                let end = match before(at - LOCATOR_SIZE, END64_SIZE, END64) {
+                    Some(end) => end.to_vec(),
+                    None => {
+                        let (part, offset) = (number(locator, 4, 4) as u32, number(locator, 8, 8));
+                        read_record(&mut parts.read_from(part, offset)?, END64, END64_SIZE)?
+                    }
+                };
                 // Only a directory that is itself encrypted needs version 6.2 and a longer record.
                 if number(&end, 14, 1) >= 62 && number(&end, 4, 8) >= 72 {
                     bail!(STRONG_ENCRYPTION);
                 }
-                (number(&end, 20, 4), number(&end, 32, 8), number(&end, 48, 8))
+                let field = |at| number(&end, at, 8);
+                let directory_end = at.saturating_sub(LOCATOR_SIZE + END64_SIZE);
+                (number(&end, 20, 4), field(32), field(40), field(48), directory_end)
             }
         };
-        Ok(Self {
-            entries: BufReader::new(parts.read_from(part as u32, offset)?),
-            parts,
-            entries_left,
-        })
+        let starts_there = |parts: &Parts| {
+            read_record(&mut parts.read_from(part as u32, offset)?, DIRECTORY_ENTRY, 4)
+        };
+        if entries_left > 0 && starts_there(&parts).is_err() {
+            let directory_start = (tail_start + directory_end as u64).saturating_sub(size);
+            parts.prefix = directory_start.saturating_sub(offset);
+            starts_there(&parts)?;
+        }
+        let entries = BufReader::new(parts.read_from(part as u32, offset)?);
+        Ok(Self { entries, parts, entries_left })
     }
 
     pub(super) fn next_entry(&mut self) -> io::Result<Option<Entry>> {
-        if self.entries_left == 0 {
+        let mut signature = Vec::new();
+        (&mut self.entries).take(4).read_to_end(&mut signature)?;
+        if signature != DIRECTORY_ENTRY && self.entries_left == 0 {
             return Ok(None);
         }
-        self.entries_left -= 1;
-        let fixed = read_record(&mut self.entries, DIRECTORY_ENTRY, 46)?;
+        self.entries_left = self.entries_left.saturating_sub(1);
+        let fixed = read_record(&mut signature.chain(&mut self.entries), DIRECTORY_ENTRY, 46)?;
         let mut variable =
             |length_at| read_record(&mut self.entries, &[], number(&fixed, length_at, 2) as usize);
         let (name, extra, _comment) = (variable(28)?, variable(30)?, variable(32)?);
@@ -90,35 +137,26 @@ impl Directory {
     }
 }
 
-/// The ZIP64 locator, if there is one, and the end record. A comment may follow them.
-fn read_end(path: &Path) -> Result<(Option<Vec<u8>>, Vec<u8>)> {
-    let mut file = File::open(path)?;
+fn why_no_directory(parts: &Parts) -> Result<anyhow::Error> {
     let mut start = Vec::new();
-    (&mut file).take(2).read_to_end(&mut start)?;
-    let tail_size = (LOCATOR_SIZE + END_SIZE + usize::from(u16::MAX)) as u64;
-    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(tail_size)))?;
-    let mut tail = Vec::new();
-    file.take(tail_size).read_to_end(&mut tail)?;
-
-    let is_end = |&at: &usize| {
-        tail[at..].starts_with(END)
-            && at + END_SIZE + number(&tail, at + 20, 2) as usize <= tail.len()
-    };
-    let Some(at) = (0..tail.len()).rev().find(is_end) else {
-        if start == b"PK"
-            || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
-        {
-            return Err(corrupt("its directory is missing").into());
+    parts.read_from(0, 0)?.take(512).read_to_end(&mut start)?;
+    let has_mark =
+        |at: usize, mark: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(mark));
+    let is_named =
+        |wanted| parts.paths[0].extension().is_some_and(|end| end.eq_ignore_ascii_case(wanted));
+    Ok(match OTHER_FORMATS.iter().find(|(at, mark, _)| has_mark(*at, mark)) {
+        Some((_, _, format)) => {
+            anyhow!("it is a {format} archive, not a ZIP. Unpack it and name the folder")
         }
-        bail!(
+        None if is_named("001") => anyhow!(
+            "the archive is split, and its part .{:03} is missing. Put all parts into one folder",
+            parts.paths.len() + 1
+        ),
+        None if has_mark(0, b"PK") || is_named("zip") => corrupt("its directory is missing").into(),
+        None => anyhow!(
             "it is neither a recording nor a ZIP. Name a .holegrec file, an exported ZIP or its unpacked folder"
-        );
-    };
-    let locator = at
-        .checked_sub(LOCATOR_SIZE)
-        .map(|from| &tail[from..at])
-        .filter(|bytes| bytes.starts_with(END64_LOCATOR));
-    Ok((locator.map(<[u8]>::to_vec), tail[at..at + END_SIZE].to_vec()))
+        ),
+    })
 }
 
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ mod directory;
 mod parts;
 
 use std::io::{self, BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 
@@ -16,7 +16,7 @@ use super::input::starts_like_a_recording;
 use directory::{Directory, Entry};
 use parts::Parts;
 
-pub(super) fn corrupt(detail: &str) -> io::Error {
+fn corrupt(detail: &str) -> io::Error {
     io::Error::other(format!(
         "the archive is truncated or corrupt ({detail}). Copy or download it again"
     ))
@@ -46,7 +46,10 @@ pub(super) fn find_recording(path: &Path) -> Result<Member> {
             ),
             (Ok(true), _) => found = Some(member),
             (Ok(false), _) if has_our_extension => {
-                obstacle = Some(corrupt("its recording starts wrongly").into())
+                obstacle = Some(anyhow!(
+                    "its file {:?} is no recording. Pack the original file again, in binary mode",
+                    member.entry.name
+                ))
             }
             (Err(error), _) if has_our_extension || obstacle.is_none() => obstacle = Some(error),
             _ => {}
@@ -63,6 +66,14 @@ pub(super) fn find_recording(path: &Path) -> Result<Member> {
 impl Member {
     pub(super) fn size(&self) -> u64 {
         self.entry.size
+    }
+
+    pub(super) fn checksum(&self) -> u32 {
+        self.entry.checksum
+    }
+
+    pub(super) fn paths(&self) -> &[PathBuf] {
+        &self.parts.paths
     }
 
     pub(super) fn open(&self) -> Result<impl Read + Send + use<>> {

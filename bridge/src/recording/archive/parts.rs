@@ -1,29 +1,39 @@
-//! The files of an archive: `run.zip`, and before it `run.z01`, `run.z02`, … if it is split.
+//! The files of an archive. Zip splits one into `run.z01`, `run.z02`, … and `run.zip`, each with
+//! offsets of its own. 7-Zip just cuts one up into `run.zip.001`, `run.zip.002`, …
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
 
 use super::corrupt;
 
 #[derive(Clone, Debug)]
-pub(super) struct Parts(Arc<[PathBuf]>);
+pub(super) struct Parts {
+    pub(super) paths: Arc<[PathBuf]>,
+    /// The length of a program or header that was put in front of the archive.
+    pub(super) prefix: u64,
+}
 
-/// The part with the directory, also when the user named an earlier one.
-pub(super) fn last_part(named: &Path) -> Result<PathBuf> {
+/// The files that end with the directory, also when the user named an earlier part.
+pub(super) fn ending(named: &Path) -> Result<Parts> {
     let extension = named.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if extension == "001" {
-        bail!(
-            "it is the first piece of a file cut up by 7-Zip. Join the pieces, or unpack them and name the folder"
-        );
-    }
-    match extension.strip_prefix('z').map(str::parse::<u32>) {
-        Some(Ok(_)) => sibling(named, "zip"),
-        _ => Ok(named.to_owned()),
-    }
+    let paths = if extension.len() == 3 && extension.parse::<u16>().is_ok() {
+        volumes(named)?
+    } else if extension.strip_prefix('z').is_some_and(|number| number.parse::<u32>().is_ok()) {
+        vec![sibling(named, "zip")?]
+    } else {
+        vec![named.to_owned()]
+    };
+    Ok(Parts { paths: paths.into(), prefix: 0 })
+}
+
+fn volumes(named: &Path) -> Result<Vec<PathBuf>> {
+    let extension = |number: u16| format!("{number:03}");
+    let last = (1..1000).rfind(|&number| named.with_extension(extension(number)).is_file());
+    (1..=last.unwrap_or(1)).map(|number| sibling(named, &extension(number))).collect()
 }
 
 fn sibling(part: &Path, extension: &str) -> Result<PathBuf> {
@@ -37,20 +47,30 @@ fn sibling(part: &Path, extension: &str) -> Result<PathBuf> {
 }
 
 impl Parts {
-    /// `last_number` counts from 0, so it is also the number of earlier parts.
-    pub(super) fn find(last: &Path, last_number: u32) -> Result<Self> {
-        let earlier = (1..=last_number).map(|number| sibling(last, &format!("z{number:02}")));
-        Ok(Self(earlier.chain([Ok(last.to_owned())]).collect::<Result<_>>()?))
+    /// Puts the parts in front that zip has split off.
+    pub(super) fn with_earlier(self, count: u32) -> Result<Self> {
+        let [last] = &self.paths[..] else { return Ok(self) };
+        let earlier = (1..=count).map(|number| sibling(last, &format!("z{number:02}")));
+        Ok(Self { paths: earlier.chain([Ok(last.clone())]).collect::<Result<_>>()?, ..self })
     }
 
-    /// Reads from a place in one part on through the later ones.
+    pub(super) fn length(&self) -> io::Result<u64> {
+        self.paths.iter().map(|path| Ok(path.metadata()?.len())).sum()
+    }
+
+    /// Reads from an offset in one part on through the later ones.
     pub(super) fn read_from(&self, part: u32, offset: u64) -> io::Result<PartsReader> {
-        let part = part as usize;
-        let mut file = File::open(
-            self.0.get(part).ok_or_else(|| corrupt("it points to a part past its last"))?,
-        )?;
-        file.seek(SeekFrom::Start(offset)).map_err(|_| corrupt("it points past its end"))?;
-        Ok(PartsReader { parts: self.clone(), part, file })
+        let (mut part, mut offset) = (part as usize, offset.saturating_add(self.prefix));
+        loop {
+            let path = self.paths.get(part).ok_or_else(|| corrupt("it points past its end"))?;
+            let mut file = File::open(path)?;
+            let length = file.metadata()?.len();
+            if offset <= length {
+                file.seek(SeekFrom::Start(offset))?;
+                return Ok(PartsReader { parts: self.clone(), part, file });
+            }
+            (part, offset) = (part + 1, offset - length);
+        }
     }
 }
 
@@ -63,7 +83,7 @@ pub(super) struct PartsReader {
 impl Read for PartsReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            match (self.file.read(buffer)?, self.parts.0.get(self.part + 1)) {
+            match (self.file.read(buffer)?, self.parts.paths.get(self.part + 1)) {
                 (0, Some(next)) if !buffer.is_empty() => self.file = File::open(next)?,
                 (length, _) => return Ok(length),
             }

@@ -1,0 +1,95 @@
+//! Turns the options into a `Config`, or says what is wrong with them.
+
+use std::env;
+use std::io::{IsTerminal, stdin, stdout};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+use anyhow::{Result, bail, ensure};
+
+use super::{LogFormat, ServeOptions};
+use crate::config::{Config, Network, ReplayConfig, Sources, TlsFiles};
+
+const NO_SOURCE: &str = "\
+say what to show:
+  --holeg HOST:PORT   a running HOLEG, such as --holeg localhost:4242
+                      (in HOLEG, load the handheld class through the algorithm option)
+  --demo              a simulated household
+  --replay FILE       a recording
+--help lists all options.";
+/// Nobody can answer "the port is in use" in a window that has closed, so set-up tries the next.
+const SETUP_PORTS: u16 = 20;
+
+impl ServeOptions {
+    pub(crate) fn logs_json(&self) -> bool {
+        matches!(self.log_format, LogFormat::Json)
+    }
+
+    /// The config, and the addresses to try to listen at.
+    pub(crate) fn check(self) -> Result<(Config, Vec<SocketAddr>)> {
+        let demo_households = self.demo_households.map_or(self.demo.into(), usize::from);
+        let is_live = demo_households > 0 || !self.holeg.is_empty();
+        let opens_setup = !is_live && self.replay.is_none();
+        if opens_setup && !(stdin().is_terminal() && stdout().is_terminal()) {
+            bail!(NO_SOURCE);
+        }
+        match self.replay {
+            Some(_) => ensure!(
+                !is_live && self.record.is_none(),
+                "--replay cannot be combined with --holeg, --demo or --record; start a second bridge for those"
+            ),
+            None => ensure!(
+                !self.repeat && self.speed == 1.0,
+                "--speed and --loop only work with --replay FILE"
+            ),
+        }
+        let network = self.network;
+        let tls = match (network.tls_cert, network.tls_key) {
+            (Some(cert), Some(key)) => Some(TlsFiles { cert, key }),
+            (None, None) => None,
+            _ => bail!("--tls-cert and --tls-key only work together"),
+        };
+        let first = network.listening.address(network.share);
+        let tries = if opens_setup && network.listening.listen.is_none() { SETUP_PORTS } else { 1 };
+        let addresses =
+            (0..tries).map(|step| SocketAddr::new(first.ip(), first.port() + step)).collect();
+        let beside_secret =
+            network.secret_file.as_ref().map(|file| file.with_file_name("state.json"));
+        let config = Config {
+            sources: Sources {
+                holeg: self.holeg,
+                demo_households,
+                replay: self.replay.map(|path| ReplayConfig {
+                    path,
+                    speed: self.speed,
+                    repeat: self.repeat,
+                }),
+                unit: self.unit,
+            },
+            dialect: self.dialect.fixed(),
+            consumption: self.consumption.fixed(),
+            record: self.record,
+            secret: env::var_os("HOLEG_SECRET").filter(|text| !text.is_empty()),
+            secret_file: network.secret_file,
+            state_file: network.state_file.or(beside_secret).or_else(default_state_file),
+            opens_setup,
+            network: Network {
+                public_url: network.public_url,
+                tls,
+                no_auth: network.no_auth,
+                allow_origin: network.allow_origin,
+                allow_host: network.allow_host,
+                max_clients: network.max_clients,
+                in_container: network.listening.in_container,
+            },
+        };
+        Ok((config, addresses))
+    }
+}
+
+/// A process that was given no home is not meant to keep anything in one.
+fn default_state_file() -> Option<PathBuf> {
+    let has_home =
+        cfg!(windows) || ["HOME", "XDG_CONFIG_HOME"].iter().any(|name| env::var_os(name).is_some());
+    Some(dirs::config_dir().filter(|_| has_home)?.join("holeg-bridge/state.json"))
+}

@@ -1,0 +1,182 @@
+//! Addresses as people type them.
+
+use std::fmt;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::str::FromStr;
+
+const SERVER_FORM: &str = "write HOST:PORT, such as localhost:4242, 192.168.0.5:4242 or [::1]:4242";
+const LISTEN_FORM: &str = "write PORT or ADDR:PORT, such as 8080, 0.0.0.0:8080 or [::1]:8080";
+const MAX_NAME_LENGTH: usize = 40;
+
+/// A server to connect to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct HostPort {
+    pub(crate) host: String,
+    pub(crate) port: u16,
+}
+
+impl FromStr for HostPort {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let problem = match split(text, "tcp") {
+            Ok((_, 0)) => "port 0 cannot be connected to".to_owned(),
+            Ok((host, _)) if host.is_empty() => "the host is missing".to_owned(),
+            Ok((host, port)) => return Ok(Self { host, port }),
+            Err(problem) => problem,
+        };
+        Err(format!("{problem}; {SERVER_FORM}"))
+    }
+}
+
+impl fmt::Display for HostPort {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { host, port } = self;
+        if host.contains(':') {
+            write!(out, "[{host}]:{port}")
+        } else {
+            write!(out, "{host}:{port}")
+        }
+    }
+}
+
+/// The value of `--holeg`.
+#[derive(Clone, Debug)]
+pub(crate) struct NamedServer {
+    pub(crate) name: Option<String>,
+    pub(crate) address: HostPort,
+}
+
+impl FromStr for NamedServer {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let Some((name, address)) = text.split_once('=') else {
+            return Ok(Self { name: None, address: text.parse()? });
+        };
+        if !is_household_name(name.trim()) {
+            return Err(format!(
+                "a household's name has 1 to {MAX_NAME_LENGTH} letters, digits, spaces, - and _; \
+                 write NAME=HOST:PORT, such as group-1=localhost:4242"
+            ));
+        }
+        Ok(Self { name: Some(name.trim().to_owned()), address: address.parse()? })
+    }
+}
+
+/// Such a name is safe in logs, metrics labels and URL paths.
+pub(crate) fn is_household_name(name: &str) -> bool {
+    (1..=MAX_NAME_LENGTH).contains(&name.chars().count())
+        && name.chars().all(|letter| letter.is_alphanumeric() || " -_".contains(letter))
+}
+
+/// The value of `--listen`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Listen {
+    pub(crate) ip: Option<IpAddr>,
+    pub(crate) port: u16,
+}
+
+impl FromStr for Listen {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (host, port) =
+            split(text, "http").map_err(|problem| format!("{problem}; {LISTEN_FORM}"))?;
+        let ip = match host.as_str() {
+            "" => None,
+            "localhost" => Some(Ipv4Addr::LOCALHOST.into()),
+            _ => Some(
+                host.parse().map_err(|_| format!("'{host}' is no IP address; {LISTEN_FORM}"))?,
+            ),
+        };
+        Ok(Self { ip, port })
+    }
+}
+
+/// How a program on this machine reaches a listener.
+pub(crate) fn own_address(listener: SocketAddr) -> SocketAddr {
+    let ip = match listener.ip() {
+        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
+        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
+        ip => ip,
+    };
+    SocketAddr::new(ip, listener.port())
+}
+
+/// The host, which may be empty, and the port. `tcp://` and `scheme://` may come first.
+fn split(text: &str, scheme: &str) -> Result<(String, u16), String> {
+    let text = text.trim().trim_matches(['"', '\'']).to_lowercase();
+    let rest = match text.split_once("://") {
+        None => &text,
+        Some((given, rest)) if given == "tcp" || given == scheme => rest,
+        Some((given, _)) => return Err(format!("leave out {given}://")),
+    };
+    let rest = rest.trim_end_matches('/');
+    let (host, port) = match rest.rsplit_once(':') {
+        Some((host, port)) if !port.ends_with(']') => (host.trim(), port.trim()),
+        None if !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit()) => ("", rest),
+        _ => return Err("the port is missing".into()),
+    };
+    let host = match host.strip_prefix('[').and_then(|host| host.strip_suffix(']')) {
+        Some(inner) if inner.split('%').next().is_some_and(|ip| ip.parse::<Ipv6Addr>().is_ok()) => {
+            inner
+        }
+        None if host.contains(':') => return Err("an IPv6 address needs brackets".into()),
+        None if host.chars().all(|letter| letter.is_alphanumeric() || ".-_".contains(letter)) => {
+            host
+        }
+        _ => return Err(format!("'{host}' is no host name or IP address")),
+    };
+    let port = port.parse().map_err(|_| format!("'{port}' is no port from 1 to 65535"))?;
+    Ok((host.to_owned(), port))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn servers_as_people_type_them() {
+        for (typed, meant) in [
+            ("[::1]:4242", "[::1]:4242"),
+            ("tcp://Host:4242/", "host:4242"),
+            (" lab-3.example : 4242\r\n", "lab-3.example:4242"),
+            ("\"127.0.0.1:1\"", "127.0.0.1:1"),
+        ] {
+            assert_eq!(typed.parse::<HostPort>().unwrap().to_string(), meant);
+        }
+        let server: NamedServer = " Küche 2 = host:1".parse().unwrap();
+        assert_eq!(server.name.as_deref(), Some("Küche 2"));
+    }
+
+    #[test]
+    fn wrong_servers_are_shown_the_form() {
+        for (typed, problem) in [
+            ("host", "port is missing"),
+            ("[::1]", "port is missing"),
+            ("", "port is missing"),
+            ("4242", "host is missing"),
+            ("::1:4242", "needs brackets"),
+            ("host:70000", "no port"),
+            ("host:0", "port 0"),
+            ("ws://host:1", "leave out ws://"),
+            ("a b:1", "no host name"),
+            ("../x=host:1", "household's name"),
+        ] {
+            let error = typed.parse::<NamedServer>().unwrap_err();
+            assert!(error.contains(problem) && error.contains("HOST:PORT"), "{typed}: {error}");
+        }
+    }
+
+    #[test]
+    fn listen_takes_a_bare_port() {
+        assert_eq!(" 9000".parse(), Ok(Listen { ip: None, port: 9000 }));
+        assert_eq!(":9000".parse(), Ok(Listen { ip: None, port: 9000 }));
+        assert_eq!(
+            "http://localhost:1/".parse(),
+            Ok(Listen { ip: Some([127, 0, 0, 1].into()), port: 1 })
+        );
+        assert!("laptop:1".parse::<Listen>().unwrap_err().contains("ADDR:PORT"));
+    }
+}

@@ -1,0 +1,63 @@
+//! A web address as the operator gives it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use url::Url;
+
+const FORM: &str =
+    "write it as in a browser, such as https://example.org/holeg/ or http://192.168.0.5:8080";
+
+#[derive(Clone, Debug)]
+pub(crate) struct PublicUrl {
+    /// As browsers write it in the Origin header: lower case, without a default port.
+    pub(crate) origin: String,
+    pub(crate) host: String,
+    /// Empty, or a path with a leading and no trailing slash.
+    pub(crate) prefix: String,
+}
+
+impl FromStr for PublicUrl {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let wrong = |problem: &str| format!("{problem}; {FORM}");
+        let text = text.trim();
+        if !["http://", "https://"].iter().any(|scheme| text.to_lowercase().starts_with(scheme)) {
+            return Err(wrong("it must start with http:// or https://"));
+        }
+        if text.contains(['?', '#', '@', ' ']) {
+            return Err(wrong("it must have no ?, # or @ part, and no space"));
+        }
+        let url = Url::parse(text).map_err(|_| wrong("its host or port is wrong"))?;
+        Ok(Self {
+            origin: url.origin().ascii_serialization(),
+            host: url.host_str().unwrap_or_default().to_owned(),
+            prefix: url.path().trim_end_matches('/').to_owned(),
+        })
+    }
+}
+
+impl fmt::Display for PublicUrl {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}{}/", self.origin, self.prefix)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::PublicUrl;
+
+    #[test]
+    fn urls_are_written_as_browsers_do() {
+        for (typed, meant) in [
+            (" HTTPS://Example.org:443/Lab ", "https://example.org/Lab/"),
+            ("http://[::1]:8080", "http://[::1]:8080/"),
+        ] {
+            assert_eq!(typed.parse::<PublicUrl>().unwrap().to_string(), meant);
+        }
+        for typed in ["example.org", "ftp://example.org", "http://a/?b", "http://a:99999", ""] {
+            assert!(typed.parse::<PublicUrl>().unwrap_err().contains("such as"), "{typed}");
+        }
+    }
+}

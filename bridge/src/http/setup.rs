@@ -1,0 +1,94 @@
+//! The operator's routes that name an address or a file.
+
+use axum::extract::{Path, State};
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Response};
+use axum::{Extension, Json};
+use holeg_protocol::pages::console::{
+    AddressRequest, ProbeRequest, ProbeVerdict, Setup, SetupRequest,
+};
+use serde_json::Value;
+
+use super::api::done;
+use super::origin::Visitor;
+use super::pairing::{cookies, open_household};
+use super::request::Body;
+use super::{Denied, Shared};
+use crate::access::{Grant, Rights};
+use crate::app::App;
+use crate::config::address::NamedServer;
+use crate::link;
+
+fn require_own_machine(visitor: Visitor) -> Result<(), Denied> {
+    let remedy = "Only the operator on the bridge's own machine may do this. Open the console there, through 127.0.0.1";
+    if visitor.is_own_machine { Ok(()) } else { Err(Denied(StatusCode::FORBIDDEN, remedy.into())) }
+}
+
+/// An operator who turns pairing on must not be locked out by it.
+fn keep_in(app: &App, rights: &Rights, headers: &HeaderMap, answer: impl IntoResponse) -> Response {
+    let tokens =
+        app.access.lock().required_tokens().filter(|_| matches!(rights, Rights::Everything));
+    let token = tokens.as_ref().and_then(|tokens| tokens.token(&Grant::Operator));
+    (token.map(|token| cookies(headers, &Grant::Operator, token, "; Path=/")), answer)
+        .into_response()
+}
+
+pub(super) async fn choices(
+    State(app): Shared,
+    Extension(visitor): Extension<Visitor>,
+) -> Result<Json<Setup>, Denied> {
+    require_own_machine(visitor)?;
+    Ok(Json(app.setup()))
+}
+
+pub(super) async fn set_up(
+    State(app): Shared,
+    Extension(visitor): Extension<Visitor>,
+    rights: Rights,
+    headers: HeaderMap,
+    Body(request): Body<SetupRequest>,
+) -> Result<impl IntoResponse, Denied> {
+    require_own_machine(visitor)?;
+    let answer = app.set_up(request).await.map(|()| Json(app.setup())).map_err(Denied::from);
+    Ok(keep_in(&app, &rights, &headers, answer))
+}
+
+pub(super) async fn probe(
+    State(app): Shared,
+    Extension(visitor): Extension<Visitor>,
+    Body(request): Body<ProbeRequest>,
+) -> Result<Json<ProbeVerdict>, Denied> {
+    require_own_machine(visitor)?;
+    let server: NamedServer = request.address.parse().map_err(Denied::bad_request::<String>)?;
+    Ok(Json(match link::probe(&server.address, app.config.dialect).await {
+        Ok(update) => {
+            ProbeVerdict { elements: Some(update.element_count()), cause: None, fault: None }
+        }
+        Err(link::Diagnosis { fault, .. }) => {
+            ProbeVerdict { elements: None, cause: Some(fault.cause), fault: Some(fault.detail) }
+        }
+    }))
+}
+
+pub(super) async fn remove_household(
+    State(app): Shared,
+    rights: Rights,
+    Path(name): Path<String>,
+) -> Result<Json<Value>, Denied> {
+    app.remove(&open_household(&app, &rights, &name)?.0)?;
+    app.remember(SetupRequest::default());
+    Ok(done())
+}
+
+/// The bridge never connects to this address. It only writes it into links.
+pub(super) async fn choose_address(
+    State(app): Shared,
+    rights: Rights,
+    headers: HeaderMap,
+    Body(request): Body<AddressRequest>,
+) -> Result<impl IntoResponse, Denied> {
+    app.choose_address(
+        request.url.map(|url| url.parse()).transpose().map_err(Denied::bad_request::<String>)?,
+    )?;
+    Ok(keep_in(&app, &rights, &headers, Json(app.joining())))
+}

@@ -1,0 +1,84 @@
+//! Starts the bridge's parts, and stops them in order.
+
+mod banner;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+use tokio::net::TcpListener;
+use tokio::sync::mpsc;
+use tokio::time::{sleep, timeout};
+use tracing::info;
+
+use crate::app::App;
+use crate::config::Config;
+use crate::http::{listener, tls::Certificate};
+use crate::telemetry::show;
+
+/// With the last writes to disk, the exit stays within 2 s.
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_millis(1100);
+const LAST_WRITE_TIMEOUT: Duration = Duration::from_millis(600);
+const LOOK_AROUND_EVERY: Duration = Duration::from_secs(2);
+
+/// Serves until `shutdown`. Each message on `reloads` makes it read its certificate again.
+pub(crate) async fn run(
+    config: Config,
+    listener: TcpListener,
+    shutdown: impl Future<Output = ()>,
+    mut reloads: mpsc::Receiver<()>,
+) -> Result<()> {
+    let certificate = config.network.tls.clone().map(Certificate::load).transpose()?.map(Arc::new);
+    let (rebinds, rebind_requests) = mpsc::channel(1);
+    let app = App::start(config, listener.local_addr()?, rebinds).await?;
+    let look_around = async {
+        let mut shown = Vec::new();
+        loop {
+            show_links_if_changed(&app, &mut shown);
+            let is_asked = tokio::select! {
+                () = sleep(LOOK_AROUND_EVERY) => false,
+                Some(()) = reloads.recv() => true,
+            };
+            match &certificate {
+                Some(certificate) => certificate.reload(is_asked).await,
+                None if is_asked => {
+                    info!("SIGHUP reads --tls-cert again, and there is none. The bridge goes on")
+                }
+                None => {}
+            }
+        }
+    };
+    tokio::select! {
+        biased;
+        () = shutdown => {}
+        () = look_around => {}
+        () = app.keep_time() => {}
+        failure = listener::serve(listener, &app, certificate.clone(), rebind_requests) => return Err(failure),
+    }
+    info!("shutting down");
+    app.shutdown.cancel();
+    app.tasks.close();
+    let _ = timeout(SHUTDOWN_TIMEOUT, app.tasks.wait()).await;
+    let _ = timeout(LAST_WRITE_TIMEOUT, async { tokio::join!(app.save(), app.finish_recording()) })
+        .await;
+    Ok(())
+}
+
+fn show_links_if_changed(app: &App, shown: &mut Vec<String>) {
+    app.addresses.lock().refresh();
+    let joining = app.joining();
+    let controls = joining.households.iter().map(|links| links.control.clone());
+    let links: Vec<_> = controls.chain([app.operator_link()]).collect();
+    if links == *shown {
+        return;
+    }
+    let is_first = std::mem::replace(shown, links).is_empty();
+    show(&banner::render(app, &joining, is_first));
+    if is_first && app.config.opens_setup {
+        let link = app.operator_link();
+        // Some browsers keep their caller waiting. If there is none, the banner has the link.
+        std::thread::spawn(move || webbrowser::open(&link));
+    }
+}

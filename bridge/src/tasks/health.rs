@@ -1,0 +1,32 @@
+//! `holeg-bridge health`, for a container that has no curl.
+
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use anyhow::{Context, Result, ensure};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
+use tokio::time::timeout;
+
+use crate::config::address::own_address;
+use crate::telemetry::show;
+
+pub(crate) async fn run(listener: SocketAddr) -> Result<()> {
+    let address = own_address(listener);
+    let ask = async {
+        let mut stream = TcpStream::connect(address).await?;
+        stream
+            .write_all(b"GET /healthz HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n")
+            .await?;
+        let mut status_line = [0; 12];
+        stream.read_exact(&mut status_line).await?;
+        ensure!(status_line.ends_with(b" 200"), "it answered {}", status_line.escape_ascii());
+        Ok(())
+    };
+    let answer = timeout(Duration::from_secs(3), ask).await.context("no answer in 3 s").flatten();
+    answer.with_context(|| {
+        format!("no healthy bridge at {address} (for another port, give --listen)")
+    })?;
+    show("ok\n");
+    Ok(())
+}
