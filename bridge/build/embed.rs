@@ -17,13 +17,15 @@ pub(crate) fn write_table(files: &[File], out_dir: &Path) -> Result<()> {
             fs::write(&path, bytes)?;
             Ok(format!("include_bytes!({path:?})"))
         };
+        // Only what a whole room downloads is worth the slowest packing.
+        let is_for_phones = !file.path.contains("holeg-console");
         table += &format!(
             "Asset {{ path: {:?}, media_type: {:?}, plain: {}, gzip: {}, brotli: {} }},\n",
             file.path,
             media_type(&file.path)?,
             include("plain", &file.bytes)?,
-            include("gz", &gzip(&file.bytes)?)?,
-            include("br", &brotli(&file.bytes)?)?,
+            include("gz", &gzip(&file.bytes, is_for_phones)?)?,
+            include("br", &brotli(&file.bytes, is_for_phones)?)?,
         );
     }
     Ok(fs::write(out_dir.join("assets.rs"), table + "]")?)
@@ -34,6 +36,7 @@ fn media_type(path: &str) -> Result<&'static str> {
         Some("css") => "text/css; charset=utf-8",
         Some("html") => "text/html; charset=utf-8",
         Some("js") => "text/javascript; charset=utf-8",
+        Some("json") => "application/json",
         Some("png") => "image/png",
         Some("svg") => "image/svg+xml",
         Some("wasm") => "application/wasm",
@@ -45,7 +48,12 @@ fn media_type(path: &str) -> Result<&'static str> {
 }
 
 /// Browsers ask for brotli only over https, so most rooms get this, and zopfli's 4% count.
-fn gzip(bytes: &[u8]) -> Result<Vec<u8>> {
+fn gzip(bytes: &[u8], is_thorough: bool) -> Result<Vec<u8>> {
+    if !is_thorough {
+        let mut writer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+        writer.write_all(bytes)?;
+        return Ok(writer.finish()?);
+    }
     let options =
         zopfli::Options { iteration_count: NonZeroU64::try_from(3)?, ..Default::default() };
     let mut packed = Vec::new();
@@ -53,8 +61,8 @@ fn gzip(bytes: &[u8]) -> Result<Vec<u8>> {
     Ok(packed)
 }
 
-fn brotli(bytes: &[u8]) -> Result<Vec<u8>> {
-    let (buffer_size, quality, window_bits) = (4096, 11, 22);
+fn brotli(bytes: &[u8], is_thorough: bool) -> Result<Vec<u8>> {
+    let (buffer_size, quality, window_bits) = (4096, if is_thorough { 11 } else { 6 }, 22);
     let mut writer = brotli::CompressorWriter::new(Vec::new(), buffer_size, quality, window_bits);
     writer.write_all(bytes)?;
     Ok(writer.into_inner())

@@ -1,6 +1,7 @@
 //! Builds the web app and embeds it, so that the binary is the only file to deploy.
 
 mod embed;
+mod pages;
 mod wasm;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -49,12 +50,12 @@ fn build() -> Result<()> {
 
     let mut files = wasm::build(root, &out_dir)?;
     files.extend(read_folder(&root.join("web/static"))?);
-    files.extend(page_and_styles(root)?);
+    files.push(File { path: "index.html".into(), bytes: fs::read(root.join("index.html"))? });
 
     let mut hasher = DefaultHasher::new();
     files.hash(&mut hasher);
     let build = format!("{:016x}", hasher.finish());
-    stamp(&mut files, &build)?;
+    let files = pages::assemble(files, &build)?;
     println!("cargo::rustc-env=APP_BUILD={build}");
     embed::write_table(&files, &out_dir)
 }
@@ -70,51 +71,4 @@ fn read_folder(folder: &Path) -> Result<Vec<File>> {
         }
     }
     Ok(files)
-}
-
-/// Drops Trunk's lines, and joins the style sheets: a browser opens only six connections.
-fn page_and_styles(root: &Path) -> Result<[File; 2]> {
-    const STYLES: &str = "app/handheld.css";
-    let (mut page, mut styles) = (String::new(), Vec::new());
-    for line in fs::read_to_string(root.join("index.html"))?.lines() {
-        let sheet = line.strip_prefix(r#"<link rel="stylesheet" href=""#);
-        if let Some((path, _)) = sheet.and_then(|rest| rest.split_once('"')) {
-            if styles.is_empty() {
-                page += &(line.replace(path, STYLES) + "\n");
-            }
-            styles.extend(fs::read(root.join("web/static").join(path))?);
-        } else if !line.contains("data-trunk") {
-            page.extend([line, "\n"]);
-        }
-    }
-    Ok([
-        File { path: "index.html".into(), bytes: page.into_bytes() },
-        File { path: STYLES.into(), bytes: styles },
-    ])
-}
-
-/// Moves `app/` to a folder named after the build, so that no cache can mix two builds.
-fn stamp(files: &mut [File], build: &str) -> Result<()> {
-    let folder = format!("app-{build}/");
-    let page = files.iter().find(|file| file.path == "index.html").context("no index.html")?;
-    let page = String::from_utf8(page.bytes.clone())?;
-    let mut app_files = Vec::new();
-    for file in files.iter_mut() {
-        let Some(name) = file.path.strip_prefix("app/") else { continue };
-        let stamped = format!("{folder}{name}");
-        // The service worker keeps only what the handheld's page names.
-        if page.contains(&file.path) {
-            app_files.push(stamped.clone());
-        }
-        file.path = stamped;
-    }
-    for file in files.iter_mut().filter(|file| file.path.ends_with(".html") || file.path == "sw.js")
-    {
-        file.bytes = str::from_utf8(&file.bytes)?
-            .replace("\"app/", &format!("\"{folder}"))
-            .replace("__BUILD__", build)
-            .replace("[/* app files */]", &format!("{app_files:?}"))
-            .into_bytes();
-    }
-    Ok(())
 }

@@ -21,26 +21,43 @@ const OUTER_SETTINGS: &[&str] = &[
 ];
 
 pub(crate) fn build(root: &Path, out_dir: &Path) -> Result<Vec<File>> {
-    let module = compile(root, &target_dir(out_dir))?;
-    let bound = out_dir.join("bindings");
-    Bindgen::new()
-        .input_path(module)
-        .web(true)?
-        .typescript(false)
-        .remove_name_section(true)
-        .remove_producers_section(true)
-        .generate(&bound)?;
-    ["holeg-web.js", "holeg-web_bg.wasm"]
-        .into_iter()
-        .map(|name| Ok(File { path: format!("app/{name}"), bytes: fs::read(bound.join(name))? }))
-        .collect()
+    let modules = compile(root, &target_dir(out_dir))?;
+    let (bound, mut files) = (out_dir.join("bindings"), Vec::new());
+    for page in ["holeg-web", "holeg-console"] {
+        Bindgen::new()
+            .input_path(modules.join(format!("{page}.wasm")))
+            .web(true)?
+            .typescript(false)
+            .remove_name_section(true)
+            .remove_producers_section(true)
+            .generate(&bound)?;
+        drop_unused_exports(&bound.join(format!("{page}_bg.wasm")))?;
+        for name in [format!("{page}.js"), format!("{page}_bg.wasm")] {
+            files.push(File { bytes: fs::read(bound.join(&name))?, path: format!("app/{name}") });
+        }
+    }
+    Ok(files)
+}
+
+/// Leptos links a library for server streams, whose exports would keep its code in the download.
+fn drop_unused_exports(path: &Path) -> Result<()> {
+    let mut config = walrus::ModuleConfig::new();
+    let mut module =
+        config.generate_producers_section(false).generate_name_section(false).parse_file(path)?;
+    let unused = module.exports.iter().filter(|export| export.name.contains("intounderlying"));
+    for export in unused.map(walrus::Export::id).collect::<Vec<_>>() {
+        module.exports.delete(export);
+    }
+    walrus::passes::gc::run(&mut module);
+    module.emit_wasm_file(path)
 }
 
 /// A folder of its own, as the outer build locks its folder, and one that all profiles share.
 fn target_dir(out_dir: &Path) -> PathBuf {
-    let outer =
-        out_dir.ancestors().take(6).filter(|folder| folder.join("CACHEDIR.TAG").exists()).last();
-    outer.unwrap_or(out_dir).join("web")
+    // OUT_DIR is TARGET_DIR/[TRIPLE/]PROFILE/build/PACKAGE/out.
+    let above_profile = out_dir.ancestors().nth(4).unwrap_or(out_dir);
+    let is_triple = env::var("TARGET").is_ok_and(|triple| above_profile.ends_with(triple));
+    above_profile.parent().filter(|_| is_triple).unwrap_or(above_profile).join("web")
 }
 
 fn compile(root: &Path, target_dir: &Path) -> Result<PathBuf> {
@@ -74,7 +91,7 @@ fn compile(root: &Path, target_dir: &Path) -> Result<PathBuf> {
         .status()
         .context("cannot start cargo to build the web app")?;
     ensure!(status.success(), "the web app did not compile; the messages above say why");
-    Ok(target_dir.join(TARGET).join("wasm/holeg-web.wasm"))
+    Ok(target_dir.join(TARGET).join("wasm"))
 }
 
 fn toolchain_variables(root: &Path) -> Result<Vec<(String, String)>> {

@@ -25,10 +25,10 @@ private_apt() {
     apt-get -q -o "Dir::State::lists=$tools/apt/lists" -o "Dir::Cache=$tools/apt" -o Debug::NoLocking=1 "$@"
 }
 
-unpack_debian_package() {
+unpack_debian_packages() {
     mkdir -p "$tools/apt/lists/partial" "$tools/apt/archives/partial" "$unpacked"
     private_apt update
-    private_apt install -y --download-only --no-install-recommends "$1"
+    private_apt install -y --download-only --no-install-recommends "$@"
     for archive in "$tools"/apt/archives/*.deb; do
         if [ -f "$archive" ]; then dpkg -x "$archive" "$unpacked" && rm "$archive"; fi
     done
@@ -39,18 +39,23 @@ unpack_debian_package() {
     use_unpacked_libraries
 }
 
-# need COMMAND DEBIAN_PACKAGE [HOMEBREW_PACKAGE]
-need() {
-    if has "$1"; then return; fi
-    step "Installing $2"
+# install_packages "DEBIAN_PACKAGES" [HOMEBREW_PACKAGE]
+# shellcheck disable=SC2086 # The first is a list of words.
+install_packages() {
+    step "Installing $1"
     if has apt-get && is_root; then
         if [ -z "${has_package_lists:-}" ]; then apt-get update -q >&2 && has_package_lists=yes; fi
-        DEBIAN_FRONTEND=noninteractive apt-get install -y -q --no-install-recommends --no-remove "$2" >&2
+        DEBIAN_FRONTEND=noninteractive apt-get install -y -q --no-install-recommends --no-remove $1 >&2
     elif has apt-get; then
-        unpack_debian_package "$2" >&2
+        unpack_debian_packages $1 >&2
     elif has brew; then
-        brew install "${3:-$2}" >&2
+        brew install "${2:-$1}" >&2
     fi
+}
+
+# need COMMAND "DEBIAN_PACKAGES" [HOMEBREW_PACKAGE]
+need() {
+    has "$1" || install_packages "$2" "${3:-}"
     has "$1" || fail "'$1' is needed. Install the package $2, then run this again."
 }
 
@@ -104,17 +109,28 @@ need_browser() {
     fi
 }
 
-# The bridge's build script would do this too, but cargo hides a build script's progress.
-build_web_app() {
-    CARGO_ENCODED_RUSTFLAGS='' "$root/scripts/wasm-toolchain" exec cargo build --locked \
-        --manifest-path "$root/Cargo.toml" --package holeg-web --profile wasm \
-        --target wasm32-unknown-unknown --target-dir "$target_dir/web"
+# Sets $FAKETIME_LIBRARY, with which a test makes the bridge's clock jump.
+need_faketime() {
+    [ "$(uname)" = Linux ] || return 0
+    need faketime faketime
+    FAKETIME_LIBRARY=$(find /usr/lib "$unpacked" -name libfaketimeMT.so.1 2>/dev/null | head -n 1)
+    export FAKETIME_LIBRARY
+}
+
+# Sets $PYTHON to one that has pandas.
+need_pandas() {
+    export PYTHON=python3
+    if "$PYTHON" -c 'import pandas' 2>/dev/null; then return; fi
+    PYTHON=$tools/python/bin/python
+    if "$PYTHON" -c 'import pandas' 2>/dev/null; then return; fi
+    step "Installing pandas into $tools/python"
+    python3 -m venv "$tools/python" >/dev/null 2>&1 || { install_packages python3-venv && python3 -m venv "$tools/python"; }
+    "$PYTHON" -m pip install --quiet pandas >&2
 }
 
 build_bridge() {
     need_rust
-    step "Building the handheld (1/2). The first build takes several minutes."
-    build_web_app
-    step "Building the bridge (2/2)"
+    [ -x "$target_dir/release/holeg-bridge" ] ||
+        step "Building. The first time takes several minutes, and the last of them show no progress."
     cargo build --locked --manifest-path "$root/Cargo.toml" --release --package holeg-bridge
 }

@@ -1,10 +1,8 @@
 // Opens the app offline. Each build has a cache of its own, filled whole or not at all, so a page
-// never gets files of two builds. The bridge's build script fills in the build and its files.
+// never gets files of two builds. The bridge's build script fills in the build, and lists its files.
 
 const worker = /** @type {ServiceWorkerGlobalScope} */ (/** @type {unknown} */ (self));
 const BUILD = "__BUILD__";
-/** @type {string[]} */
-const APP_FILES = [/* app files */];
 const SCOPE = worker.registration.scope;
 // Bridges under different prefixes of one site share its caches.
 const FAMILY = `holeg ${SCOPE} `;
@@ -17,7 +15,7 @@ async function fillCache() {
     throw new Error("the bridge does not serve this build");
   }
   const cache = await caches.open(CACHE);
-  await cache.addAll(APP_FILES);
+  await cache.addAll(await (await fetch(`app-${BUILD}/offline.json`)).json());
   await cache.put(SCOPE, page);
   await worker.skipWaiting();
 }
@@ -43,7 +41,8 @@ worker.addEventListener("install", (event) => event.waitUntil(fillCache()));
 worker.addEventListener("activate", (event) => event.waitUntil(takeOver()));
 worker.addEventListener("fetch", (event) => {
   const address = event.request.url.split(/[?#]/)[0];
-  if (address === SCOPE) {
+  // With this query the page is on its way to a proxy's login.
+  if (address === SCOPE && !/[?&]sign-in(#|$)/.test(event.request.url)) {
     const lookup = caches.match(SCOPE, { cacheName: CACHE, ignoreVary: true });
     event.respondWith(cachedOrFetched(event.request, lookup));
   } else if (address.startsWith(`${SCOPE}app-`)) {

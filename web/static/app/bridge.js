@@ -1,115 +1,95 @@
-// The bridge's addresses, and pairing with it. The token leaves the address bar before anything
-// else happens, and from then on lives only in a cookie that scripts cannot read.
+// The bridge's addresses, requests to it, and the token in the address bar.
 
-const REQUEST_TIMEOUT = 5000;
+const REQUEST_TIMEOUT = 15_000;
+const SIGN_IN = "sign-in";
 
-/** A token that the bridge has not answered yet. @type {string | undefined} */
-let waitingToken;
-/** @type {string | undefined} */
-let household;
-/** @type {((isAccepted: boolean) => void) | undefined} */
-let listener;
-let wasRejected = false;
+/** @typedef {{ from: string, status?: number, text?: string }} Answer `from` is the bridge's own word, "login" or "nobody". */
 
-/**
- * @param {string} route
- * @param {RequestInit} [options]
- * @returns {Promise<Response>}
- */
-export function request(route, options) {
-  return fetch(route, { ...options, signal: AbortSignal.timeout(REQUEST_TIMEOUT) });
-}
-
-/** Offers the waiting token, which stays for another try if nobody answers. @returns {Promise<void>} */
-export async function finishPairing() {
-  const token = waitingToken;
-  if (token === undefined) return;
+/** @type {(route: string, options: RequestInit, headers?: Record<string, string>) => Promise<Answer>} */
+async function request(route, options, headers) {
   try {
-    const answer = await request("pair", { method: "POST", headers: { "Holeg-Token": token } });
-    if (!answer.ok && answer.status !== 401) return;
-    if (answer.ok) household = (await answer.json()).household ?? undefined;
-    if (waitingToken !== token) return;
-    waitingToken = undefined;
-    wasRejected = !answer.ok;
-    listener?.(answer.ok);
+    const signal = AbortSignal.timeout(REQUEST_TIMEOUT);
+    const answer = await fetch(route, { ...options, headers: { "Holeg-Page": "1", ...headers }, redirect: "manual", signal });
+    // What the bridge has not marked is a proxy's: its login, or its word that the bridge is away.
+    const isLogin = answer.ok || [0, 401, 403, 407, 511].includes(answer.status);
+    return { from: answer.headers.get("Holeg-Bridge") ?? (isLogin ? "login" : "nobody"), status: answer.status, text: await answer.text() };
   } catch {
-    // The page already shows that the bridge is unreachable.
+    return { from: "nobody" };
   }
 }
 
-/**
- * @param {string} link A pairing link, or only its token.
- * @returns {Promise<void>}
- */
-export function pairWith(link) {
-  waitingToken = /[\w-]+/.exec(link.split("#pair=").pop() ?? "")?.[0] ?? "";
-  return finishPairing();
+/** @type {(method: string, route: string, body: string | undefined, answered: (answer: Answer) => void) => void} */
+export const ask = (method, route, body, answered) => void request(route, { method, body }).then(answered);
+
+/** Mail and chat programs encode links, also twice, and wrap them in their own. @type {(text: string) => string | undefined} */
+const linkToken = (text) => /(?:[#?&]|%(?:25)*23)pair(?:=|%(?:25)*3D)([\w-]{1,24})/i.exec(text)?.[1];
+
+/** @type {(text: string) => string} */
+export const tokenIn = (text) => linkToken(text) ?? text.normalize("NFKC").replace(/[^\w-]/g, "");
+
+/** Any token leaves the address at once, as it may be the operator's. @type {() => string | undefined} */
+function takeToken() {
+  const token = linkToken(location.href);
+  const query = location.search.replace(/(?:[?&]|%(?:25)*23)pair(?:=|%).*|[?&]sign-in$/i, "");
+  history.replaceState(history.state, "", location.pathname + query);
+  return token;
 }
 
-/** @returns {Promise<void>} */
-export async function pairFromAddress() {
-  const fragment = location.hash;
-  if (!fragment.startsWith("#pair=")) return;
-  history.replaceState(history.state, "", location.pathname + location.search);
-  await pairWith(fragment);
+/** @type {(token: string) => Promise<Answer>} */
+const offer = (token) => request("pair", { method: "POST" }, { "Holeg-Token": token });
+
+const isBackFromLogin = location.search.endsWith(SIGN_IN);
+let lastToken = takeToken();
+/** Made while the WASM is still on its way. */
+let earlyOffer = lastToken ? offer(lastToken) : undefined;
+
+/** @type {(token: string, answered: (answer: Answer) => void) => void} */
+export function pair(token, answered) {
+  ((token === lastToken && earlyOffer) || offer(token)).then(answered);
+  earlyOffer = undefined;
 }
+
+/** @type {((token: string) => void) | undefined} */
+let linkListener;
 
 // A link opened in a tab that already shows the page changes only the fragment.
-addEventListener("hashchange", pairFromAddress);
+addEventListener("hashchange", () => {
+  [lastToken, earlyOffer] = [takeToken(), undefined];
+  if (lastToken) linkListener?.(lastToken);
+});
 
-/**
- * @param {(isAccepted: boolean) => void} newListener
- * @returns {void}
- */
-export function onPairing(newListener) {
-  listener = newListener;
-  if (wasRejected) listener(false);
+/** @type {(listener: (token: string) => void) => void} */
+export function onLink(listener) {
+  linkListener = listener;
+  if (lastToken) listener(lastToken);
 }
 
-/** @returns {string | undefined} */
-export function pairedHousehold() {
-  return household;
+/** @type {() => string | undefined} */
+export const householdInAddress = () => new URLSearchParams(location.search).get("household") ?? undefined;
+
+/** The household whose token is in the fragment. @type {string | undefined} */
+let linked;
+
+/** A household's token goes back in, so that a QR scanner can hand the address on. @type {(name: string, token?: string) => void} */
+export function keepAddressOn(name, token) {
+  if (token) linked = name;
+  const fragment = token ? `#pair=${token}` : linked === name ? location.hash : "";
+  const query = (householdInAddress() ?? name) === name ? location.search : `?household=${encodeURIComponent(name)}`;
+  history.replaceState(history.state, "", location.pathname + query + fragment);
 }
 
-/**
- * @param {(session: { households: string[] }) => void} answered Not called if nobody answers.
- * @returns {Promise<void>}
- */
-export async function askSession(answered) {
-  await finishPairing();
-  const session = await request("session")
-    .then((answer) => (answer.status === 401 ? { households: [] } : answer.json()))
-    .catch(() => undefined);
-  if (session && waitingToken === undefined) answered(session);
+/** The service worker lets this address through to the proxy. @type {(isAsked: boolean) => void} */
+export function signIn(isAsked) {
+  if (isBackFromLogin && performance.now() < 60_000 && !isAsked) return;
+  // The fragment outlasts a login's redirects, so a link that was just scanned still pairs.
+  const fragment = lastToken && !/\/(operator|stage)$/.test(location.pathname) ? `#pair=${lastToken}` : location.hash;
+  location.assign(`${location.search}${location.search ? "&" : "?"}${SIGN_IN}${fragment}`);
 }
 
-/** Set by Trunk.toml, in the one kind of header that a page can read. @returns {string | undefined} */
-function bridgeBehindTrunk() {
+/** @type {(route: string) => string} */
+export function socketUrl(route) {
+  // Trunk.toml names the bridge in the one kind of header that a page can read.
   const [page] = /** @type {PerformanceResourceTiming[]} */ (performance.getEntriesByType("navigation"));
-  return page?.serverTiming?.find(({ name }) => name === "holeg-bridge")?.description;
-}
-
-/**
- * @param {string | undefined} name
- * @returns {string}
- */
-export function socketUrl(name) {
-  const url = new URL(name ? `ws/${encodeURIComponent(name)}` : "ws", bridgeBehindTrunk() ?? location.href);
-  return url.href.replace(/^http/, "ws");
-}
-
-/** @returns {string | undefined} */
-export function householdInAddress() {
-  return new URLSearchParams(location.search).get("household") ?? undefined;
-}
-
-/**
- * Keeps a reload on the household that the user has switched to.
- * @param {string} name
- * @returns {void}
- */
-export function keepAddressOn(name) {
-  if ((householdInAddress() ?? name) !== name) {
-    history.replaceState(history.state, "", `?household=${encodeURIComponent(name)}`);
-  }
+  const behindTrunk = page?.serverTiming?.find(({ name }) => name === "holeg-bridge")?.description;
+  return new URL(route, behindTrunk ?? location.href).href.replace(/^http/, "ws");
 }

@@ -28,15 +28,19 @@ workers()?.addEventListener("controllerchange", () => {
 
 /** @type {number | undefined} */
 let retry;
+let followed = ownBuild;
 
 /**
  * @param {string} build The build that the bridge serves.
+ * @param {boolean} [isRetry]
  * @returns {Promise<void>}
  */
-export async function followBuild(build) {
+export async function followBuild(build, isRetry = false) {
+  if (build === followed && !isRetry) return;
+  followed = build;
   clearTimeout(retry);
   if (!isStamped || build === ownBuild) return;
-  retry = setTimeout(followBuild, RETRY_EVERY, build);
+  retry = setTimeout(followBuild, RETRY_EVERY, build, true);
   try {
     const registration = await workers()?.getRegistration().catch(() => undefined);
     await registration?.update();

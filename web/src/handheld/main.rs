@@ -1,0 +1,16 @@
+//! The handheld: a HOLEG household in the browser.
+//!
+//! - `model`: what it knows and decides, in plain Rust that is tested natively.
+//! - `state`: holds the model in a signal, feeds it the browser's events and carries out its effects.
+//! - `storage`: what it keeps in the browser.
+//! - `view`: the components.
+
+mod model;
+mod state;
+mod storage;
+mod view;
+
+fn main() {
+    holeg_ui::browser::adopt_language();
+    leptos::mount::mount_to_body(view::App);
+}

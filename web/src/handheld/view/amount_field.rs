@@ -1,0 +1,165 @@
+//! Minus, the typed amount, and plus. While the field holds a draft, no Update touches it, and the
+//! two buttons drop and send the draft. Leaving the field sends nothing, as phones close their
+//! keyboards without saying so.
+
+use holeg_ui::browser::intl::{decimal_mark, format_amount};
+use holeg_ui::reactive::{aria, effect, field_of, flag, handler, text};
+use holeg_ui::{icons, messages as t};
+use leptos::html::Input;
+use leptos::prelude::*;
+use web_sys::{Event, FocusEvent, KeyboardEvent, MouseEvent};
+
+use super::card::CardState;
+use super::card_schedule::ListOptions;
+use super::feedback;
+use crate::model::amount;
+use crate::model::devices::{Change, DeviceId};
+use crate::state::AppState;
+
+/// Whether the field holds what the user has typed, instead of the device's amount.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Draft {
+    None,
+    Typed,
+    Invalid,
+}
+
+#[derive(Clone, Copy)]
+struct Field {
+    app: AppState,
+    id: DeviceId,
+    node: NodeRef<Input>,
+    state: RwSignal<CardState>,
+    draft: RwSignal<Draft>,
+    options: RwSignal<ListOptions>,
+}
+
+impl Field {
+    fn has_draft(self) -> bool {
+        self.draft.get() != Draft::None
+    }
+
+    fn set_draft(self, draft: Draft) {
+        self.draft.set(draft);
+        self.options.write().is_typing = draft != Draft::None;
+    }
+
+    fn change(self, change: Change) {
+        self.app.act(|model, now| model.change(self.id, change, now));
+    }
+
+    /// Returns whether no draft is left.
+    fn send_draft(self) -> bool {
+        let Some(node) = self.node.get_untracked().filter(|_| self.has_draft()) else {
+            return true;
+        };
+        let outcome = amount::parse(&node.value(), decimal_mark());
+        match outcome {
+            Ok(amount) => self.change(Change::Amount(amount)),
+            Err(mistake) => self.app.say(feedback::mistake(mistake)),
+        }
+        // The card learns of the change only with the next frame, and must not flick back till then.
+        let model = self.app.model.read_untracked();
+        if let Some(index) = model.devices.index_of(self.id) {
+            self.state.set(CardState::of(&model, index));
+        }
+        self.set_draft(if outcome.is_ok() { Draft::None } else { Draft::Invalid });
+        outcome.is_ok()
+    }
+
+    fn press_key(self, event: &KeyboardEvent) {
+        match event.key().as_str() {
+            // The focus moves on as usual.
+            "Tab" => {
+                self.send_draft();
+                return;
+            }
+            "Enter" => _ = self.send_draft(),
+            "Escape" => self.set_draft(Draft::None),
+            "ArrowUp" if self.send_draft() => self.change(Change::More),
+            "ArrowDown" if self.send_draft() => self.change(Change::Fewer),
+            _ => return,
+        }
+        event.prevent_default();
+    }
+
+    /// So that typing 7 on a 2 gives 7, not 72.
+    fn select_unless_draft(self, event: &Event) {
+        if !self.has_draft() {
+            // WebKit would drop the selection again when the finger lifts.
+            event.prevent_default();
+            field_of(event).select();
+        }
+    }
+
+    fn show(self, amount: &str) {
+        let Some(node) = self.node.get().filter(|node| !self.has_draft() && node.value() != amount)
+        else {
+            return;
+        };
+        node.set_value(amount);
+        // The next key must replace the number, as it would have replaced the old one.
+        if document().active_element().as_ref() == Some(&node) {
+            node.select();
+        }
+    }
+}
+
+#[component]
+pub(super) fn Stepper(
+    id: DeviceId,
+    name: String,
+    state: RwSignal<CardState>,
+    draft: RwSignal<Draft>,
+    options: RwSignal<ListOptions>,
+) -> impl IntoView {
+    let field = Field { app: AppState::get(), id, node: NodeRef::new(), state, draft, options };
+    let amount = text(move || format_amount(state.read().amount));
+    effect(move || field.show(&amount.read()));
+    view! {
+        <div class="stepper">
+            <StepButton field name=name.clone() is_more=false />
+            <input
+                node_ref=field.node
+                inputmode="numeric"
+                enterkeyhint="send"
+                autocomplete="off"
+                aria-label=t::amount_of(&name)
+                aria-invalid=aria(move || draft.get() == Draft::Invalid)
+                readonly=flag(move || state.read().is_locked)
+                on:focus=handler(move |event: FocusEvent| field.select_unless_draft(&event))
+                on:mouseup=handler(move |event: MouseEvent| field.select_unless_draft(&event))
+                on:input=handler(move |_| field.set_draft(Draft::Typed))
+                on:keydown=handler(move |event| field.press_key(&event))
+                on:blur=handler(move |_| options.write().is_typing = false)
+            />
+            <StepButton field name is_more=true />
+        </div>
+    }
+}
+
+#[component]
+fn StepButton(field: Field, name: String, is_more: bool) -> impl IntoView {
+    let label = text(move || match (is_more, field.has_draft()) {
+        (true, false) => t::increase(&name),
+        (false, false) => t::decrease(&name),
+        (true, true) => t::send_amount(&name),
+        (false, true) => t::drop_amount(&name),
+    });
+    let icon = text(move || {
+        let icons = [["M6 12h12", icons::CLOSE], ["M6 12h12m-6-6v12", "m5 12 5 5 9-10"]];
+        icons[usize::from(is_more)][usize::from(field.has_draft())].into()
+    });
+    let is_allowed = move |card: &CardState| if is_more { card.can_add } else { card.can_remove };
+    let click = move |_| match (is_more, field.has_draft()) {
+        (true, false) => field.change(Change::More),
+        (false, false) => field.change(Change::Fewer),
+        (true, true) => _ = field.send_draft(),
+        (false, true) => field.set_draft(Draft::None),
+    };
+    view! {
+        <button class="round" aria-label=label aria-disabled=aria(move || !field.has_draft() && !is_allowed(&field.state.read())) on:click=handler(click)>
+            <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=icon></path></svg>
+        </button>
+    }
+}

@@ -1,0 +1,147 @@
+//! One device.
+
+use holeg_protocol::Refusal;
+use holeg_ui::components::{Figure, Icon, Text};
+use holeg_ui::format::{self, UNKNOWN};
+use holeg_ui::messages as t;
+use holeg_ui::reactive::{handler, text};
+use leptos::prelude::*;
+
+use super::amount_field::{Draft, Stepper};
+use super::card_schedule::ListOptions;
+use crate::model::devices::{Change, DeviceId};
+use crate::model::handheld::Handheld;
+use crate::state::AppState;
+
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct CardState {
+    class: String,
+    total: String,
+    each: String,
+    /// The style sheet divides it by the household's sum, so other cards need no change.
+    size: String,
+    note: String,
+    is_on: bool,
+    is_pending: bool,
+    pub(super) amount: i32,
+    pub(super) is_locked: bool,
+    pub(super) can_add: bool,
+    pub(super) can_remove: bool,
+}
+
+impl CardState {
+    pub(super) fn of(model: &Handheld, index: usize) -> Self {
+        let (device, unit) = (&model.devices.all[index], model.unit());
+        let (each, output) =
+            (model.sign().output(device.element.energy), device.output(model.sign()));
+        let energy = format::energy(each.abs(), unit);
+        let (kind, each, share_of) = match each {
+            _ if !each.is_finite() => ("card idle", t::energy_unknown(), String::new()),
+            0.0 => ("card idle", t::each(&energy), String::new()),
+            ..0.0 => ("card consumer", t::uses_each(&energy), t::of_consumption()),
+            _ => ("card producer", t::makes_each(&energy), t::of_production()),
+        };
+        let controls = &model.controls;
+        let rule = controls.device_obstacle(index).filter(|_| model.may_control());
+        let remark = match (rule, controls.limit(index), output) {
+            _ if device.is_pending() => Some(t::sending()),
+            (Some(Refusal::Locked), ..) => Some(t::locked()),
+            (Some(_), ..) => Some(t::not_yours()),
+            (_, Some((least, i32::MAX)), _) => Some(t::at_least(&format::count(least))),
+            (_, Some((least, most)), _) => {
+                Some(t::from_to(&format::count(least), &format::count(most)))
+            }
+            (.., None) => Some(t::not_counted()),
+            _ => None,
+        };
+        let marks = [
+            (" off", !device.is_on()),
+            (" pending", device.is_pending()),
+            (" changed", device.is_highlighted()),
+            (" remarked", remark.is_some()),
+            (" own", controls.share.is_some() && rule.is_none() && model.may_control()),
+        ];
+        let mut class = String::from(kind);
+        class.extend(marks.iter().filter(|(_, applies)| *applies).map(|(mark, _)| *mark));
+        let is_locked = model.obstacle().or(rule).is_some();
+        let allows = |change| {
+            !is_locked && device.allows(change) && model.rule_against((index, change)).is_none()
+        };
+        Self {
+            class,
+            total: output.map_or(UNKNOWN.into(), |output| format::signed(output, unit)),
+            each,
+            size: format::css_number(output.unwrap_or(0.0).abs()),
+            note: remark.unwrap_or(share_of),
+            is_on: device.is_on(),
+            is_pending: device.is_pending(),
+            amount: device.amount(),
+            is_locked,
+            can_add: allows(Change::More),
+            can_remove: allows(Change::Fewer),
+        }
+    }
+
+    /// For a device that has left the list while its card must stay where it is.
+    pub(super) fn mark_removed(&mut self) {
+        (self.class, self.total, self.note) =
+            ("card idle off remarked".into(), UNKNOWN.into(), t::removed());
+        (self.is_locked, self.is_pending, self.can_add, self.can_remove) =
+            (true, false, false, false);
+    }
+}
+
+/// What a card keeps for as long as it exists.
+#[derive(Clone)]
+pub(super) struct CardHandle {
+    pub(super) id: DeviceId,
+    name: String,
+    icon: &'static str,
+    pub(super) state: ArcRwSignal<CardState>,
+}
+
+impl CardHandle {
+    pub(super) fn new(model: &Handheld, index: usize) -> Self {
+        let device = &model.devices.all[index];
+        let state = ArcRwSignal::new(CardState::of(model, index));
+        Self {
+            id: device.id,
+            name: format::name(&device.element.name),
+            icon: device.icon.path,
+            state,
+        }
+    }
+}
+
+#[component]
+pub(super) fn Card(card: CardHandle, options: RwSignal<ListOptions>) -> impl IntoView {
+    let (app, CardHandle { id, name, icon, state }) = (AppState::get(), card);
+    let (state, draft) = (RwSignal::from(state), RwSignal::new(Draft::None));
+    let show = move |read: fn(&CardState) -> String| text(move || read(&state.read()));
+    let is_unsent = move || draft.get() != Draft::None;
+    view! {
+        <div
+            role="listitem"
+            class=text(move || state.read().class.clone() + if is_unsent() { " unsent" } else { "" })
+            aria-busy=show(|card| card.is_pending.to_string())
+            style=("--own", show(|card| card.size.clone()))
+        >
+            <span class="badge"><Icon path=icon /></span>
+            <h2 dir="auto" title=name.clone()>{name.clone()}</h2>
+            <Text class="each" of=show(|card| card.each.clone()) />
+            <button
+                class="switch"
+                role="switch"
+                aria-label=name.clone()
+                aria-checked=show(|card| card.is_on.to_string())
+                aria-disabled=show(|card| card.is_locked.to_string())
+                on:click=handler(move |_| app.act(|model, now| model.toggle(id, now)))
+            ></button>
+            <p class="energy">
+                <Figure of=show(|card| card.total.clone()) />
+                <Text class="share" of=text(move || if is_unsent() && !state.read().is_locked { t::not_sent_yet() } else { state.read().note.clone() }) />
+            </p>
+            <Stepper id name state draft options />
+        </div>
+    }
+}

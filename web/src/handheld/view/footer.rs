@@ -1,0 +1,63 @@
+//! The small print: how the sign is read, installing, another code, and the version.
+
+use holeg_protocol::Consumption;
+use holeg_ui::browser::shell::{self, InstallOffer};
+use holeg_ui::components::Text;
+use holeg_ui::messages as t;
+use holeg_ui::reactive::{flag, handler, text};
+use leptos::prelude::*;
+
+use super::{model_flag, model_text};
+use crate::model::connection::Status;
+use crate::model::handheld::Handheld;
+use crate::state::AppState;
+
+fn sign(model: &Handheld) -> String {
+    match model.sign() {
+        Consumption::Negative => t::sign_negative(),
+        Consumption::Positive => t::sign_positive(),
+    }
+}
+
+fn fault(model: &Handheld) -> String {
+    match &model.connection.status {
+        Status::HolegAway(_, detail) if model.controls.operator && t::is_english() => {
+            t::bridge_reports(detail)
+        }
+        _ => String::new(),
+    }
+}
+
+#[component]
+fn LinkButton(label: String, hidden: Memo<bool>, action: Box<dyn Fn()>) -> impl IntoView {
+    view! { <button class="link" hidden=hidden on:click=handler(move |_| action())>{label}</button> }
+}
+
+#[component]
+pub(super) fn Footer(is_pairing_open: RwSignal<bool>) -> impl IntoView {
+    let (state, offer) = (AppState::get(), RwSignal::new(InstallOffer::None));
+    shell::on_install_offer(Box::new(move |new| offer.set(new)));
+    let hint = text(move || match offer.get() {
+        InstallOffer::ShareMenu => t::install_on_ios(),
+        InstallOffer::NeedsHttps => t::install_needs_https(),
+        InstallOffer::Button | InstallOffer::None => String::new(),
+    });
+    let is_empty = model_flag(|model| model.devices.all.is_empty());
+    let is_unpaired = model_flag(|model| model.connection.status == Status::Unpaired);
+    let label = option_env!("HOLEG_BUILD_LABEL").unwrap_or_default();
+    view! {
+        <footer>
+            <Text of=model_text(fault) />
+            <p hidden=is_empty>
+                <Text of=model_text(sign) />
+                <LinkButton label=t::flip_sign() hidden=is_empty action=Box::new(move || state.flip_sign()) />
+            </p>
+            <Text of=hint />
+            <p>
+                <LinkButton label=t::install() hidden=flag(move || offer.get() != InstallOffer::Button) action=Box::new(shell::install) />
+                <LinkButton label=t::enter_another_code() hidden=is_unpaired action=Box::new(move || is_pairing_open.set(true)) />
+            </p>
+            <p>{["HOLEG Handheld ", env!("CARGO_PKG_VERSION"), " ", label].concat()}</p>
+        </footer>
+    }
+}

@@ -1,0 +1,99 @@
+//! The cards, with search and sorting.
+
+use holeg_ui::browser::listen;
+use holeg_ui::components::{Keyed, Text};
+use holeg_ui::reactive::{field_of, flag, handler, text};
+use holeg_ui::{format, messages as t};
+use leptos::html::Div;
+use leptos::prelude::*;
+
+use super::card::Card;
+use super::card_schedule::{CardSchedule, ListOptions, PAGE};
+use super::{model_flag, model_text};
+use crate::model::listing::{SHORT_LIST, Sort};
+use crate::state::AppState;
+
+/// The browser skips a group that is off screen.
+const GROUP: usize = 24;
+
+/// The style sheet divides by it, so it is never zero.
+fn divisor(sum: f64) -> String {
+    format::css_number(if sum > 0.0 { sum } else { 1.0 })
+}
+
+#[component]
+pub(super) fn DeviceList() -> impl IntoView {
+    let (model, grid) = (AppState::get().model, NodeRef::<Div>::new());
+    let options = RwSignal::new(ListOptions { limit: PAGE, ..ListOptions::default() });
+    let schedule = CardSchedule::start(options, grid);
+    for event in ["pointerdown", "pointerup", "pointercancel", "contextmenu", "change", "blur"] {
+        listen(
+            &window(),
+            event,
+            Box::new(move || options.write().is_under_finger = event == "pointerdown"),
+        );
+    }
+    let sort = handler(move |event| {
+        options.write().sort = match field_of(&event).value().as_str() {
+            "name" => Sort::ByName,
+            "energy" => Sort::ByEnergy,
+            _ => Sort::AsInHoleg,
+        };
+    });
+    let option =
+        |value: &'static str, label: String| view! { <option value=value>{label}</option> };
+    let group = move |number: usize| {
+        let members = move || {
+            schedule.shown.read().ids.chunks(GROUP).nth(number).unwrap_or_default().to_vec()
+        };
+        let card = move |id| {
+            schedule
+                .card(id)
+                .map_or(().into_any(), |card| view! { <Card card options /> }.into_any())
+        };
+        view! { <div class="group"><Keyed keys=Box::new(members) row=Box::new(card) /></div> }
+            .into_any()
+    };
+    let note = text(move || match &model.read().devices {
+        devices if devices.update.is_none() => String::new(),
+        devices if devices.all.is_empty() => t::no_devices(),
+        _ if schedule.shown.read().matches == 0 && !options.read().search.is_empty() => {
+            t::no_such_name()
+        }
+        _ => String::new(),
+    });
+    view! {
+        <div class="tools" hidden=model_flag(|model| model.devices.all.len() <= SHORT_LIST)>
+            <input
+                type="search"
+                aria-label=t::search_devices()
+                placeholder=t::search_devices()
+                on:input=handler(move |event| options.write().search = field_of(&event).value())
+            />
+            <select aria-label=t::sort() on:change=sort>
+                {option("holeg", t::sort_as_in_holeg())}
+                {option("name", t::sort_by_name())}
+                {option("energy", t::sort_by_energy())}
+            </select>
+        </div>
+        <div
+            node_ref=grid
+            id="devices"
+            role="list"
+            aria-label=t::devices()
+            style=("--group", text(|| GROUP.to_string()))
+            style=("--production", model_text(|model| divisor(model.totals.production)))
+            style=("--consumption", model_text(|model| divisor(model.totals.consumption)))
+        >
+            <Keyed keys=Box::new(move || (0..schedule.shown.read().ids.len().div_ceil(GROUP)).collect()) row=Box::new(group) />
+        </div>
+        <Text class="note" of=note />
+        <button
+            class="chip more"
+            hidden=flag(move || schedule.shown.read().matches <= options.read().limit)
+            on:click=handler(move |_| options.write().limit += PAGE)
+        >
+            {t::show_more()}
+        </button>
+    }
+}

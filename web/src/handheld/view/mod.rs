@@ -1,0 +1,70 @@
+//! The handheld's components. Each derives what it shows from the model's signal with memos.
+#![allow(unreachable_pub, reason = "#[component] generates pub items")]
+
+mod amount_field;
+mod card;
+mod card_schedule;
+pub(crate) mod feedback;
+mod footer;
+mod header;
+mod list;
+mod pairing;
+mod round;
+mod scenes;
+mod summary;
+
+use holeg_ui::browser;
+use holeg_ui::components::Toast;
+use holeg_ui::reactive::{flag, text};
+use leptos::prelude::*;
+
+use crate::model::connection::Status;
+use crate::model::handheld::Handheld;
+use crate::state::AppState;
+
+/// Text that follows the model.
+#[inline(never)]
+fn model_text(read: fn(&Handheld) -> String) -> Memo<String> {
+    let model = AppState::get().model;
+    text(move || read(&model.read()))
+}
+
+#[inline(never)]
+fn model_flag(read: fn(&Handheld) -> bool) -> Memo<bool> {
+    let model = AppState::get().model;
+    flag(move || read(&model.read()))
+}
+
+/// For the style sheet.
+fn state_name(model: &Handheld) -> String {
+    match model.connection.status {
+        Status::Connecting => "connecting",
+        Status::Live if model.connection.behind_since(browser::now()).is_some() => "behind",
+        Status::Live => "live",
+        Status::HolegAway(..) => "holeg-away",
+        Status::Unpaired => "unpaired",
+        Status::Unreachable | Status::Blocked | Status::Full | Status::SignIn => "unreachable",
+    }
+    .into()
+}
+
+#[component]
+pub(crate) fn App() -> impl IntoView {
+    let state = AppState::start();
+    provide_context(state);
+    let is_pairing_open = RwSignal::new(false);
+    view! {
+        <div class="app" data-state=model_text(state_name)>
+            <header::Header />
+            <main>
+                <pairing::Pairing is_open=is_pairing_open />
+                <round::RoundBanner />
+                <summary::Summary />
+                <scenes::Scenes />
+                <list::DeviceList />
+            </main>
+            <footer::Footer is_pairing_open />
+            <Toast of=text(move || state.toast.get()) />
+        </div>
+    }
+}

@@ -1,0 +1,47 @@
+//! Where a join code or a link is entered. An installed app has no address bar for that.
+
+use holeg_ui::browser::{self, shell};
+use holeg_ui::components::Icon;
+use holeg_ui::messages as t;
+use holeg_ui::reactive::{effect, flag, handler};
+use leptos::html::Input;
+use leptos::prelude::*;
+
+use super::model_flag;
+use crate::model::connection::Status;
+use crate::state::AppState;
+
+#[component]
+pub(super) fn Pairing(is_open: RwSignal<bool>) -> impl IntoView {
+    let (state, field) = (AppState::get(), NodeRef::<Input>::new());
+    let is_unpaired = model_flag(|model| model.connection.status == Status::Unpaired);
+    let is_live = model_flag(|model| model.connection.is_live());
+    // A mistyped code stays for mending, until one has worked.
+    effect(move || field.get().filter(|_| is_live.get()).map_or((), |field| field.set_value("")));
+    effect(move || {
+        if let Some(field) = field.get().filter(|_| is_open.get()) {
+            browser::next_frame(Box::new(move || drop(field.focus())));
+        }
+    });
+    let submit = handler(move |event: web_sys::SubmitEvent| {
+        event.prevent_default();
+        let typed = field.get_untracked().map(|field| field.value()).unwrap_or_default();
+        is_open.set(false);
+        state.act(|model, now| model.offer(shell::token_in(&typed), now));
+    });
+    view! {
+        <section class="pairing" hidden=flag(move || !is_open.get() && !is_unpaired.get())>
+            <Icon path="M4 4h6v6H4zm10 0h6v6h-6zM4 14h6v6H4zm10 0h2v2h-2zm4 4h2v2h-2zm2-4v.1M14 20v.1" />
+            <h2>{t::join_title()}</h2>
+            <p>{t::join_advice()}</p>
+            <form on:submit=submit>
+                <label for="pairing-link">{t::code_or_link()}</label>
+                <input node_ref=field id="pairing-link" required="" autocomplete="off" autocapitalize="characters" spellcheck="false" />
+                <button class="primary">{t::pair()}</button>
+            </form>
+            <button class="round close" aria-label=t::close() hidden=is_unpaired on:click=handler(move |_| is_open.set(false))>
+                <Icon path=holeg_ui::icons::CLOSE />
+            </button>
+        </section>
+    }
+}

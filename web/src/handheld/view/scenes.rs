@@ -1,0 +1,157 @@
+//! The row of scenes, and the dialog that saves, deletes, exports and imports them.
+
+use holeg_ui::browser::files;
+use holeg_ui::components::{Icon, Keyed, Text};
+use holeg_ui::reactive::{aria, field_of, flag, handler, text};
+use holeg_ui::{format, icons, messages as t};
+use leptos::html::{Dialog, Input};
+use leptos::prelude::*;
+
+use super::model_flag;
+use crate::model::handheld::Handheld;
+use crate::model::scenes::{self, Scene, all_consumers_off};
+use crate::state::AppState;
+use crate::storage::{self, FileError};
+
+#[component]
+pub(super) fn Scenes() -> impl IntoView {
+    let (state, dialog) = (AppState::get(), NodeRef::<Dialog>::new());
+    // As they were when the dialog opened, so that no row moves under a finger.
+    let listed = RwSignal::new(Vec::new());
+    let is_locked = model_flag(|model| model.obstacle().is_some());
+    let can_undo = model_flag(Handheld::can_undo);
+    let chip = move |index: usize| {
+        let apply = move |_| {
+            let Some(scene) = state.scenes.read_untracked().get(index).cloned() else { return };
+            state.act(|model, now| model.apply(scene.plan(&model.devices.all), now));
+        };
+        let name = text(move || {
+            state.scenes.read().get(index).map(|scene| scene.name.clone()).unwrap_or_default()
+        });
+        view! { <button class="chip" aria-disabled=aria(move || is_locked.get()) on:click=handler(apply)><Text of=name /></button> }.into_any()
+    };
+    let all_off = move |_| {
+        state
+            .act(|model, now| model.apply(all_consumers_off(&model.devices.all, model.sign()), now))
+    };
+    let open = move |_| {
+        listed.set(state.scenes.get_untracked());
+        dialog.get_untracked().map(|dialog| dialog.show_modal());
+    };
+    view! {
+        <section class="scenes" aria-label=t::scenes() hidden=model_flag(|model| !model.may_control() || model.devices.all.is_empty())>
+            <div class="chips">
+                <button class="chip" aria-disabled=aria(move || is_locked.get()) on:click=handler(all_off)>
+                    <Icon path="M12 3v8M7 6a8 8 0 1 0 10 0" />
+                    {t::all_consumers_off()}
+                </button>
+                <Keyed keys=Box::new(move || (0..state.scenes.read().len()).collect()) row=Box::new(chip) />
+            </div>
+            <button
+                class="round"
+                aria-label=t::undo_scene()
+                aria-disabled=aria(move || is_locked.get() || !can_undo.get())
+                on:click=handler(move |_| state.act(Handheld::undo))
+            >
+                <Icon path="M8 5 4 9l4 4M4 9h10a5 5 0 0 1 0 10h-4" />
+            </button>
+            <button class="round" aria-label=t::manage_scenes() on:click=handler(open)>
+                <Icon path="M6 4h12v17l-6-4-6 4zm6 3v6m-3-3h6" />
+            </button>
+        </section>
+        <SceneDialog dialog listed />
+    }
+}
+
+fn import(state: AppState, file: &str) {
+    match storage::scenes_from_file(file) {
+        Ok(loaded) => state.change_scenes(&|scenes| {
+            t::scenes_loaded(&format::count(scenes::merge(scenes, &loaded)))
+        }),
+        Err(FileError::Newer) => state.say(t::scene_file_newer()),
+        Err(FileError::Other) => state.say(t::scene_file_wrong()),
+    }
+}
+
+#[component]
+fn SceneDialog(dialog: NodeRef<Dialog>, listed: RwSignal<Vec<Scene>>) -> impl IntoView {
+    let (state, field) = (AppState::get(), NodeRef::<Input>::new());
+    let close = move || dialog.get_untracked().map_or((), |dialog| dialog.close());
+    let save = handler(move |event: web_sys::SubmitEvent| {
+        event.prevent_default();
+        let Some(field) = field.get_untracked() else { return };
+        let name = field.value().trim().to_owned();
+        let is_taken = state.scenes.read_untracked().iter().any(|scene| scene.name == name);
+        if is_taken && window().confirm_with_message(&t::replace_scene(&name)) != Ok(true) {
+            return;
+        }
+        field.set_value("");
+        close();
+        keep(state, &Scene::capture(name, &state.model.read_untracked().devices.all));
+    });
+    let export = move |_| {
+        files::download_json(
+            "holeg-scenes.json",
+            &storage::scenes_to_file(&state.scenes.read_untracked()),
+        )
+    };
+    let load = handler(move |event| {
+        files::read_chosen(&field_of(&event), Box::new(move |file| import(state, &file)));
+        close();
+    });
+    let row = move |index| view! { <SceneRow listed index /> }.into_any();
+    view! {
+        <dialog node_ref=dialog aria-label=t::scenes()>
+            <h2>{t::scenes()}</h2>
+            <form on:submit=save>
+                <label for="scene-name">{t::save_scene_as()}</label>
+                <input node_ref=field id="scene-name" required="" pattern=".*\\S.*" maxlength="40" autocomplete="off" />
+                <button class="primary">{t::save()}</button>
+            </form>
+            <Keyed keys=Box::new(move || (0..listed.read().len()).collect()) row=Box::new(row) />
+            <p class="files">
+                <button class="chip" hidden=flag(move || state.scenes.read().is_empty()) on:click=handler(export)>{t::save_to_file()}</button>
+                <label class="chip">{t::load_from_file()}<input type="file" on:change=load /></label>
+            </p>
+            <button class="round close" aria-label=t::close() on:click=handler(move |_| close())>
+                <Icon path=icons::CLOSE />
+            </button>
+        </dialog>
+    }
+}
+
+fn keep(state: AppState, scene: &Scene) {
+    state.change_scenes(&|scenes| {
+        match scenes.iter_mut().find(|known| known.name == scene.name) {
+            Some(known) => known.clone_from(scene),
+            None => scenes.push(scene.clone()),
+        }
+        t::scene_saved(&scene.name)
+    });
+}
+
+/// A deleted scene keeps its row, with the undo button beside the delete button and not in its place.
+#[component]
+fn SceneRow(listed: RwSignal<Vec<Scene>>, index: usize) -> impl IntoView {
+    let state = AppState::get();
+    let name =
+        text(move || listed.read().get(index).map(|scene| scene.name.clone()).unwrap_or_default());
+    let exists = flag(move || state.scenes.read().iter().any(|scene| scene.name == *name.read()));
+    let delete = move |_| {
+        state.change_scenes(&|scenes| {
+            scenes.retain(|scene| scene.name != *name.read_untracked());
+            t::scene_deleted(&name.read_untracked())
+        });
+    };
+    let restore =
+        move |_| listed.read_untracked().get(index).map_or((), |scene| keep(state, scene));
+    view! {
+        <p class="scene">
+            <Text of=name />
+            <button class="link" hidden=exists on:click=handler(restore)>{t::undo_delete()}</button>
+            <button class="round" aria-label=text(move || t::delete(&name.read())) aria-disabled=aria(move || !exists.get()) on:click=handler(delete)>
+                <Icon path="M5 7h14M10 4h4M7 7l1 13h8l1-13" />
+            </button>
+        </p>
+    }
+}

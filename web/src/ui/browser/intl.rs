@@ -1,0 +1,22 @@
+//! Numbers and sorting by the rules of the user's locale.
+
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(raw_module = "./locale.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = formatNumber)]
+    pub fn format_number(value: f64) -> String;
+    /// With every digit, however large.
+    #[wasm_bindgen(js_name = formatAmount)]
+    pub fn format_amount(value: i32) -> String;
+    /// Such as "3 minutes ago".
+    #[wasm_bindgen(js_name = formatAge)]
+    pub fn format_age(seconds: f64) -> String;
+    #[wasm_bindgen(js_name = decimalMark)]
+    pub fn decimal_mark() -> char;
+    #[wasm_bindgen(js_name = compareText)]
+    pub fn compare_text(first: &str, second: &str) -> i32;
+    /// Without case and accents.
+    #[wasm_bindgen(js_name = foldText)]
+    pub fn fold_text(text: &str) -> String;
+}

@@ -1,0 +1,79 @@
+//! Thin wrappers around what the browser offers.
+
+pub mod files;
+pub mod intl;
+pub mod json;
+pub mod shell;
+pub mod socket;
+
+use std::cell::Cell;
+
+use holeg_protocol::JsonObject;
+use js_sys::Function;
+use leptos::prelude::{document, window};
+use wasm_bindgen::prelude::*;
+use web_sys::EventTarget;
+
+use crate::{Millis, messages};
+use json::Json;
+
+/// The wall clock, which runs on while a phone sleeps, without its steps backwards.
+pub fn now() -> Millis {
+    thread_local! {
+        static LATEST: Cell<Millis> = const { Cell::new(0) };
+        static SET_BACK_BY: Cell<Millis> = const { Cell::new(0) };
+    }
+    let reading = js_sys::Date::now() as Millis + SET_BACK_BY.get();
+    SET_BACK_BY.set(SET_BACK_BY.get() + LATEST.get().saturating_sub(reading));
+    LATEST.set(LATEST.get().max(reading));
+    LATEST.get()
+}
+
+/// A function for JavaScript to keep. One type for all, as each type of closure adds code.
+fn callback(handler: Box<dyn Fn(JsValue)>) -> Function {
+    Closure::wrap(handler).into_js_value().unchecked_into()
+}
+
+/// Listens for as long as the page lives.
+pub fn listen(target: &EventTarget, event: &str, handler: Box<dyn Fn()>) {
+    let _ = target.add_event_listener_with_callback(event, &callback(Box::new(move |_| handler())));
+}
+
+pub fn every(period: Millis, handler: Box<dyn Fn()>) {
+    let handler = callback(Box::new(move |_| handler()));
+    let _ =
+        window().set_interval_with_callback_and_timeout_and_arguments_0(&handler, period as i32);
+}
+
+pub fn next_frame(handler: Box<dyn FnOnce()>) {
+    let _ = window().request_animation_frame(Closure::once_into_js(handler).unchecked_ref());
+}
+
+pub fn is_visible() -> bool {
+    !document().hidden()
+}
+
+/// Only Chromium tells. It also reports every change in speed, which is no new network.
+pub fn on_new_network(handler: Box<dyn Fn()>) {
+    let network = Json(Json::from(&window().navigator()).get("connection"));
+    let Some(target) = network.0.dyn_ref::<EventTarget>().cloned() else { return };
+    let kind = Cell::new(network.get("type"));
+    let compare = move || {
+        if kind.replace(network.get("type")) != network.get("type") {
+            handler();
+        }
+    };
+    listen(&target, "change", Box::new(compare));
+}
+
+/// As a part of a URL.
+pub fn encoded(text: &str) -> String {
+    js_sys::encode_uri_component(text).into()
+}
+
+/// Makes the page speak the user's language, as far as the catalogue has it.
+pub fn adopt_language() {
+    let preferred = Json::from(&window().navigator()).texts("languages").unwrap_or_default();
+    let tag = messages::choose_language(&preferred);
+    document().document_element().map(|page| page.set_attribute("lang", tag));
+}

@@ -1,0 +1,112 @@
+//! Figures and names as both pages show them.
+
+use holeg_protocol::pages::GoalKind;
+use holeg_protocol::{Cause, Totals};
+
+use crate::browser::intl::{format_amount, format_number};
+use crate::messages as t;
+
+const LONGEST_NAME: usize = 200;
+const NAMES_IN_A_SENTENCE: usize = 5;
+pub const UNKNOWN: &str = "–";
+
+/// With the space that goes before it, or empty.
+pub fn unit(unit: &str) -> String {
+    if unit.is_empty() { String::new() } else { ["\u{a0}", unit].concat() }
+}
+
+pub fn energy(value: f64, of_unit: &str) -> String {
+    format_number(value) + &unit(of_unit)
+}
+
+/// Always with its sign, unless it is zero.
+pub fn signed(value: f64, unit: &str) -> String {
+    let sign = if value < 0.0 {
+        "−"
+    } else if value > 0.0 {
+        "+"
+    } else {
+        ""
+    };
+    [sign, &energy(value.abs(), unit)].concat()
+}
+
+pub fn count(count: impl TryInto<i32>) -> String {
+    format_amount(count.try_into().unwrap_or(i32::MAX))
+}
+
+pub fn percent(share: f64) -> String {
+    t::percent(&format_number((share * 100.0).round()))
+}
+
+/// As 4:05.
+pub fn minutes(seconds: u64) -> String {
+    let padding = if seconds % 60 < 10 { ":0" } else { ":" };
+    [&count(seconds / 60), padding, &count(seconds % 60)].concat()
+}
+
+/// The energies have seven digits; a smaller difference is rounding.
+pub fn net(production: f64, consumption: f64) -> f64 {
+    let net = production - consumption;
+    if net.abs() > production * 1e-7 { net } else { 0.0 }
+}
+
+pub fn net_of(totals: Totals) -> f64 {
+    net(totals.production, totals.consumption)
+}
+
+pub fn balance(net: f64) -> String {
+    match net {
+        0.0 => t::net_balanced(),
+        ..0.0 => t::net_deficit(),
+        _ => t::net_surplus(),
+    }
+}
+
+pub fn goal(kind: GoalKind, limit: f64, unit: &str) -> String {
+    match kind {
+        GoalKind::ConsumptionAtMost => t::goal_consumption(&energy(limit, unit)),
+        GoalKind::NetWithin => t::goal_net(&energy(limit, unit)),
+    }
+}
+
+pub fn goal_figure(kind: GoalKind, figure: f64, unit: &str) -> String {
+    if kind == GoalKind::NetWithin { signed(figure, unit) } else { energy(figure, unit) }
+}
+
+/// A device's name, fit for showing.
+pub fn name(raw: &str) -> String {
+    let mut letters =
+        raw.trim().chars().map(|letter| if letter.is_control() { ' ' } else { letter });
+    let mut name: String = letters.by_ref().take(LONGEST_NAME).collect();
+    name.extend(letters.next().map(|_| '…'));
+    if name.trim().is_empty() { t::unnamed_device() } else { name }
+}
+
+pub fn names(raw: &[String]) -> String {
+    let mut text = String::new();
+    for (index, one) in raw.iter().take(NAMES_IN_A_SENTENCE).enumerate() {
+        text += if index > 0 { ", " } else { "" };
+        text += &name(one);
+    }
+    match raw.len().saturating_sub(NAMES_IN_A_SENTENCE) {
+        0 => text,
+        more => t::and_more(&text, &count(more)),
+    }
+}
+
+/// What the operator can do while HOLEG is away.
+pub fn remedy(cause: Cause) -> String {
+    match cause {
+        Cause::Refused => t::holeg_refused(),
+        Cause::Unreachable => t::holeg_unreachable(),
+        Cause::Silent => t::holeg_silent(),
+        Cause::Invalid => t::holeg_invalid(),
+        _ => t::holeg_lost(),
+    }
+}
+
+/// Through JavaScript, since Rust's own float formatting would add to the download.
+pub fn css_number(value: f64) -> String {
+    js_sys::JSON::stringify(&value.into()).map(String::from).unwrap_or_default()
+}

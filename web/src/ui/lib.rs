@@ -1,0 +1,12 @@
+//! What the handheld and the console share: components, messages, formats and browser glue.
+#![allow(missing_docs, reason = "only the two pages use this library")]
+
+pub mod browser;
+pub mod components;
+pub mod format;
+pub mod icons;
+pub mod messages;
+pub mod reactive;
+
+/// Milliseconds since 1970.
+pub type Millis = u64;
