@@ -1,17 +1,4 @@
-import axe from "axe-core";
-import { PAIRED, amount, button, expect, expectReceived, house, manyDevices, saveScene, status, test, toggle, visit } from "./support/index.js";
-
-async function expectAccessible(page) {
-  await page.evaluate(axe.source);
-  const { violations } = await page.evaluate(() => window.axe.run());
-  expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html + node.failureSummary)}`)).toEqual([]);
-  const small = await page.locator("button, input, select, a").evaluateAll((controls) =>
-    controls
-      .filter((control) => control.checkVisibility() && Math.min(control.offsetWidth, control.offsetHeight) < 44)
-      .map((control) => control.outerHTML));
-  expect(small).toEqual([]);
-  expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBe(0);
-}
+import { PAIRED, amount, button, expect, expectAccessible, expectReceived, house, manyDevices, saveScene, status, test, toggle, visit } from "./support/index.js";
 
 for (const [colorScheme, width] of [["light", 320], ["dark", 1280]]) {
   test(`no axe violation, small target or overflow in the ${colorScheme} theme`, async ({ lab }) => {
@@ -51,7 +38,7 @@ test("the keyboard works every control of a card", async ({ lab, page }) => {
   for (const key of keys) await page.keyboard.press(key);
   await expectReceived(holeg, "0b 00000000 00  0d 00000000  0c 00000000  0d 00000000  0a 00000000 00000005  0c 00000000");
   await expect(amount(page, "TV")).toHaveAccessibleName("Amount of TV");
-  await expect(amount(page, "TV")).toHaveAttribute("aria-valuenow", "6");
+  await expect(amount(page, "TV")).toHaveValue("6");
 });
 
 test("changing figures are not announced, and motion can be turned off", async ({ lab, page }) => {

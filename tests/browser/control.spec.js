@@ -119,7 +119,7 @@ test("every card of a long list is drawn and kept current", async ({ lab, page }
   await page.locator(".more").click();
   await expect(names(page)).toHaveCount(1020);
   holeg.edit((list) => list.forEach((element) => (element.amount = 6)));
-  await expect(page.locator('[aria-valuenow="6"]')).toHaveCount(1020);
+  await expect.poll(() => page.locator(".stepper input").evaluateAll((fields) => fields.filter(({ value }) => value === "6").length)).toBe(1020);
 });
 
 test.describe("in German", () => {

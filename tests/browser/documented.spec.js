@@ -1,29 +1,22 @@
 // The docs' own examples, taken from the docs.
 
-import { execFile, spawn } from "node:child_process";
-import { once } from "node:events";
+import { execFile } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { promisify } from "node:util";
-import { PAIRED, button, expect, expectOfflineCopy, expectReceived, status, test, toggle, visit } from "./support/index.js";
+import { Daemon } from "./support/daemon.js";
+import { PAIRED, button, expect, expectOfflineCopy, expectReceived, net, status, test, toggle, visit } from "./support/index.js";
 
-function example(page, language) {
+function example(page, language, number = 1) {
   const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), "utf8");
-  return text.split(`\`\`\`${language}\n`)[1].split("```")[0];
+  return text.split(`\`\`\`${language}\n`)[number].split("```")[0];
 }
 
 function nginx(folder, port, location) {
   const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${folder};`).join(" ");
   const config = `daemon off; master_process off; pid ${folder}/pid; events {}
     http { access_log ${folder}/access.log; ${temporary} server { listen 127.0.0.1:${port}; ${location} } }`;
-  let server;
-  return {
-    async start() {
-      writeFileSync(`${folder}/nginx.conf`, config);
-      server = spawn("nginx", ["-p", folder, "-e", "stderr", "-c", `${folder}/nginx.conf`]);
-      await expect(() => fetch(`http://127.0.0.1:${port}/`)).toPass();
-    },
-    stop: () => server.kill() && once(server, "exit"),
-  };
+  writeFileSync(`${folder}/nginx.conf`, config);
+  return new Daemon(["nginx", "-p", folder, "-e", "stderr", "-c", `${folder}/nginx.conf`], port);
 }
 
 for (const ending of ["/holeg/", "/holeg"]) {
@@ -32,12 +25,12 @@ for (const ending of ["/holeg/", "/holeg"]) {
     const site = `http://${placeholder.address}`;
     const bridge = await lab.bridge("--holeg", holeg.address, "--public-url", site + ending);
     placeholder.stop();
-    await lab.run(nginx(folder, placeholder.port, example("proxy.md", "nginx").replace(":8080", `:${bridge.port}`)));
+    await lab.run(nginx(folder, placeholder.port, example("recipes.md", "nginx").replace(":8080", `:${bridge.port}`)));
     expect(bridge.output).toContain(`${site}/holeg/#pair=`);
 
     const [link] = bridge.links(site + ending);
     await visit(page, link);
-    expect(page.url()).toBe(`${site}/holeg/`);
+    expect(page.url()).toBe(`${site}/holeg/#${link.split("#")[1]}`);
     await toggle(page, "TV").click();
     await expectReceived(holeg, "0b 00000000 00");
     await expectOfflineCopy(page);
@@ -56,7 +49,7 @@ for (const ending of ["/holeg/", "/holeg"]) {
 }
 
 test("the ten-line script reads an Update and sends a command", async ({ lab }) => {
-  const script = example("scripting.md", "js");
+  const script = example("recipes.md", "js");
   expect(script.trim().split("\n").length).toBeLessThanOrEqual(10);
   for (const [dialect, bytes] of [["java", "0c 00000000"], ["documented", "0000000c 00000000"]]) {
     const holeg = await lab.holeg(undefined, dialect);
@@ -67,4 +60,25 @@ test("the ten-line script reads an Update and sends a command", async ({ lab }) 
     expect(stdout).toBe("4 elements, the first is TV\n");
     await expectReceived(holeg, bytes);
   }
+});
+
+const python = (source, options) => promisify(execFile)(process.env.PYTHON ?? "python3", ["-c", source], options);
+
+test("the Python recipe reads the state and switches a device", async ({ lab }) => {
+  const holeg = await lab.holeg();
+  const bridge = await lab.bridge("--holeg", holeg.address, ...PAIRED);
+  await expect.poll(async () => (await fetch(`${bridge.url}readyz`)).status).toBe(200);
+  const env = { ...process.env, no_proxy: "127.0.0.1", TOKEN: bridge.links()[0].split("=")[1] };
+  const { stdout } = await python(example("recipes.md", "python").replace(":8080", `:${bridge.port}`), { env });
+  expect(stdout).toContain("home uses 1000.0");
+  await expectReceived(holeg, "0b 00000000 00");
+});
+
+test("the pandas recipe finds a household's peak", async ({ lab, page }) => {
+  const cwd = lab.folder();
+  const { bridge } = await lab.live({ options: ["--record", cwd] });
+  await toggle(page, "Light").click();
+  await expect(net(page)).toHaveText("−52.5");
+  writeFileSync(`${cwd}/run.zip`, await (await page.request.get(`${bridge.url}operator/recording.zip`)).body());
+  expect((await python(example("recipes.md", "python", 2), { cwd })).stdout).toMatch(/home +1252\.5 +0\.\d+/);
 });

@@ -101,7 +101,7 @@ test("a tap that crosses a new list on the network is refused", async ({ lab, pa
   await expect.poll(() => bridge.metric("holeg_updates_total")).toBe(2);
   await toggle(page, "TV").click();
   release();
-  await expect.poll(() => bridge.metric("stale_list")).toBe(1);
+  await expect.poll(() => bridge.refused("stale_list")).toBe(1);
   expect(holeg.received).toBe("");
 });
 
@@ -115,13 +115,27 @@ test("a silently dead socket is noticed, a stuck one abandoned, and a held-up ta
   await expect(page.locator(".age")).toHaveText(/values from 1\d sec/);
   expect((await card(page, "TV").boundingBox()).y).toBe(top);
   release();
-  await expect.poll(() => bridge.metric("late")).toBe(1);
+  await expect.poll(() => bridge.refused("late")).toBe(1);
   expect(holeg.received).toBe("");
 
   await expect.poll(() => wifi.socketAttempts).toBe(2);
   wifi.swallowsHandshakes = false;
   await expect(status(page)).toHaveText("Live");
-  await expect.poll(async () => (await page.locator(".line.consumer").getAttribute("d")).match(/M/g)).toHaveLength(2);
+  // The bridge's history fills in the time that the page has missed.
+  await expect.poll(async () => (await page.locator(".line.consumer").getAttribute("d")).match(/M/g)).toHaveLength(1);
+});
+
+test("a page whose messages come late says so, with the age, until they are punctual again", async ({ lab, page }) => {
+  const { holeg, wifi } = await lab.live();
+  wifi.delay = 6000;
+  holeg.edit((list) => (list[0].amount = 8));
+  await expect(status(page)).toHaveText("Delayed");
+  await expect(amount(page, "TV")).toHaveValue("8");
+  expect(await status(page).textContent()).toBe("Delayed");
+  await expect(page.locator(".age")).toHaveText(/values from [6-9] sec/);
+  wifi.delay = 0;
+  await expect(status(page)).toHaveText("Live");
+  expect(wifi.socketAttempts).toBe(1);
 });
 
 const WAKE_UPS = {

@@ -1,15 +1,8 @@
 import { execFileSync } from "node:child_process";
 import jsQR from "jsqr";
-import { PNG } from "pngjs";
-import { PAIRED, button, device, expect, expectReceived, status, test, toast, toggle, visit } from "./support/index.js";
+import { PAIRED, button, device, expect, expectReceived, scan, status, test, toast, toggle, visit } from "./support/index.js";
 
 test.use({ viewport: { width: 1280, height: 720 } });
-
-async function scan(image) {
-  await expect.poll(() => image.evaluate((element) => element.complete && element.naturalWidth > 0)).toBe(true);
-  const { data, width, height } = PNG.sync.read(await image.screenshot());
-  return jsQR(data, width, height)?.data;
-}
 
 test("the codes on the page and in the terminal scan to the links", async ({ lab, page }) => {
   const bridge = await lab.bridge("--demo", ...PAIRED);
@@ -18,7 +11,7 @@ test("the codes on the page and in the terminal scan to the links", async ({ lab
   expect(page.url()).toBe(`${bridge.url}operator`);
   expect(await scan(page.locator(".code img"))).toBe(control);
   await button(page, "View-only codes").click();
-  expect(await scan(page.locator(".code img"))).toBe(view);
+  await expect.poll(() => scan(page.locator(".code img"))).toBe(view);
 
   const rows = bridge.output.split("\n").filter((line) => /[█▀▄]/.test(line)).map((line) => line.slice(2));
   const [scale, size] = [4, rows[0].length * 4];
@@ -80,7 +73,7 @@ test("the download while recording is a sound ZIP that replays", async ({ lab, p
   await download.saveAs(zip);
   execFileSync("unzip", ["-t", zip]);
   execFileSync("python3", ["-m", "zipfile", "--test", zip]);
-  expect(String(execFileSync("unzip", ["-p", zip, "elements.csv"]))).toContain(";home;2;Light;5;-50,5;true;-252,5\r\n");
+  expect(String(execFileSync("unzip", ["-p", zip, "elements.csv"]))).toContain(";home;2;Light;5;-50,5;true;-252,5;2;");
 
   await page.goto((await lab.bridge("--replay", zip)).url);
   await expect(status(page)).toHaveText("Recorded");

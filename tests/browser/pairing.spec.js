@@ -1,14 +1,14 @@
 import { execFileSync } from "node:child_process";
 import { PAIRED, button, device, expect, expectReceived, names, saveScene, status, test, toast, toggle, visit } from "./support/index.js";
 
-test("a link pairs, leaves no trace in addresses, and outlasts a restart", async ({ lab, page }) => {
+test("a link pairs, leaves no trace in requests, and outlasts a restart", async ({ lab, page }) => {
   const bridge = await lab.bridge("--demo", ...PAIRED);
   const addresses = [];
   page.on("request", (request) => addresses.push(request.url().split("#")[0], request.headers().referer ?? ""));
   page.on("websocket", (socket) => addresses.push(socket.url()));
   const [link] = bridge.links();
   await visit(page, link);
-  expect(page.url()).toBe(bridge.url);
+  expect(page.url()).toBe(link);
   expect(addresses.join() + (await page.evaluate(() => document.cookie + JSON.stringify(localStorage)))).not.toContain(link.split("=")[1]);
   await bridge.stop();
   await bridge.start();

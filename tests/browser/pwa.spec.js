@@ -1,23 +1,17 @@
-import { chromium, devices } from "@playwright/test";
+import { execFileSync } from "node:child_process";
+import { devices } from "@playwright/test";
 import { NEXT_BINARY } from "./support/bridge.js";
-import { launchOptions } from "./support/chromium.js";
-import { LAN_HOST, PAIRED, amount, button, expect, expectOfflineCopy, saveScene, status, test, toggle, visit } from "./support/index.js";
+import { LAN_HOST, PAIRED, amount, button, expect, expectInstallable, expectOfflineCopy, saveScene, status, test, toggle, visit } from "./support/index.js";
 
 test("Chromium finds the app installable, and the button asks it to", async ({ lab }) => {
   const bridge = await lab.bridge("--demo");
-  // A private window, as the other tests use, never offers to install.
-  const profile = await chromium.launchPersistentContext(lab.folder(), { ...launchOptions, channel: "chromium" });
-  const page = await profile.newPage();
+  const page = await lab.profile();
   await visit(page, bridge.url);
-  await expectOfflineCopy(page);
-  const session = await profile.newCDPSession(page);
-  expect((await session.send("Page.getAppManifest")).errors).toEqual([]);
-  expect((await session.send("Page.getInstallabilityErrors")).installabilityErrors).toEqual([]);
+  await expectInstallable(page);
 
   await page.evaluate(() => dispatchEvent(Object.assign(new Event("beforeinstallprompt"), { prompt: async () => (document.title = "asked") })));
   await button(page, "Install app").click();
   await expect(page).toHaveTitle("asked");
-  await profile.close();
 });
 
 test("an iPhone gets a hint", async ({ lab }) => {
@@ -91,13 +85,16 @@ test("a failure of the loader itself is told too", async ({ lab, page }) => {
   await expect(page.getByText("The app has not loaded")).toBeVisible();
 });
 
-for (const [encoding, host] of [["brotli", "127.0.0.1"], ["gzip", LAN_HOST]]) {
-  test(`the first load is at most 150 KiB on the wire with ${encoding}`, async ({ lab, page }) => {
+// The standard library as rustup ships it has its panic messages in it.
+const EXTRA = String(execFileSync("scripts/wasm-toolchain", ["env"])).includes("BUILD_STD") ? 0 : 25;
+
+for (const [encoding, host, limit] of [["brotli", "127.0.0.1", 125 + EXTRA], ["gzip", LAN_HOST, 150 + EXTRA]]) {
+  test(`the first load is at most ${limit} KiB on the wire with ${encoding}`, async ({ lab, page }) => {
     const wifi = await lab.wifi(await lab.bridge("--demo", "--allow-host", LAN_HOST));
     await visit(page, `http://${host}:${wifi.port}/`);
     if (host !== LAN_HOST) await expectOfflineCopy(page);
     console.log(`first load with ${encoding}: ${(wifi.downloaded / 1024).toFixed(1)} KiB`);
     expect(wifi.downloaded).toBeGreaterThan(40 * 1024);
-    expect(wifi.downloaded).toBeLessThanOrEqual(150 * 1024);
+    expect(wifi.downloaded).toBeLessThanOrEqual(limit * 1024);
   });
 }

@@ -1,4 +1,5 @@
-import { amount, button, expect, expectReceived, net, saveScene, status, test, toast, toggle } from "./support/index.js";
+import { readFileSync } from "node:fs";
+import { amount, button, expect, expectReceived, net, saveScene, status, test, toast, toggle, visit } from "./support/index.js";
 
 const store = (page, items) => page.addInitScript((items) => {
   if (localStorage.length === 0) Object.assign(localStorage, items);
@@ -86,4 +87,42 @@ test("with storage blocked, scenes last for the visit and the page says so", asy
   await expect(amount(page, "TV")).toHaveValue("9");
   await button(page, "Now").click();
   await expectReceived(holeg, "0a 00000000 00000002");
+});
+
+test("a double tap on delete takes one scene, and that can be undone", async ({ lab, page }) => {
+  await lab.live();
+  for (const name of ["One", "Two", "Three"]) await saveScene(page, name);
+  await button(page, "Save or delete scenes").click();
+  await button(page, "Delete One").dblclick();
+  await expect(page.locator(".chips .chip")).toHaveText(["All consumers off", "Two", "Three"]);
+  await button(page, "Undo").click();
+  await page.reload();
+  await expect(button(page, "One")).toBeVisible();
+});
+
+test("scenes move to another browser in a file, and a wrong file is named", async ({ lab, page }) => {
+  const { holeg, bridge } = await lab.live();
+  await saveScene(page, "Früh #1");
+  await button(page, "Save or delete scenes").click();
+  const [download] = await Promise.all([page.waitForEvent("download"), button(page, "Save to a file").click()]);
+  const saved = readFileSync(await download.path(), "utf8");
+
+  const other = await lab.phone();
+  await visit(other, bridge.url);
+  const version1 = '{"format":"holeg-scenes","version":1,"scenes":[{"name":"Film","devices":[{"name":"TV","amount":3,"energy":-250,"enabled":true}]}]}';
+  for (const [buffer, answer] of [
+    [Buffer.from(saved), "from the file: 1"],
+    [Buffer.from(`\ufeff${saved}`, "utf16le"), "from the file: 0"],
+    [Buffer.from(saved.slice(0, -9)), "no file of scenes"],
+    [Buffer.from(saved.replace('"version":1', '"version":2')), "newer version"],
+    [Buffer.from("name,amount"), "no file of scenes"],
+    [Buffer.from(version1), "from the file: 1"],
+  ]) {
+    await button(other, "Save or delete scenes").click();
+    await other.getByLabel("Load from a file").setInputFiles({ name: "scenes", mimeType: "text/plain", buffer });
+    await expect(toast(other)).toContainText(answer);
+  }
+  await expect(other.locator(".chips .chip")).toHaveText(["All consumers off", "Früh #1", "Film"]);
+  await button(other, "Film").click();
+  await expectReceived(holeg, "0a 00000000 00000003");
 });

@@ -11,7 +11,11 @@ export const NEXT_BINARY = process.env.NEXT_BRIDGE_BINARY ?? built("next");
 export class Bridge {
   port = 0;
   output = "";
+  log = "";
   url = "";
+  variables = {};
+  /** A program that starts the binary, such as an emulator. @type {string[]} */
+  launcher = [];
 
   constructor(options = [""]) {
     this.options = options;
@@ -19,14 +23,14 @@ export class Bridge {
 
   /** Starting again takes the same port. */
   async start(binary = BINARY) {
-    const env = { HOLEG_SECRET: "a secret only for the tests" };
-    this.process = spawn(binary, [...this.options, "--listen", String(this.port)], { env });
+    const env = { HOLEG_SECRET: "a secret only for the tests", ...this.variables };
+    const [program, ...words] = [...this.launcher, binary];
+    this.process = spawn(program, [...words, ...this.options, "--listen", String(this.port)], { env });
     this.output = "";
     await new Promise((resolve, reject) => {
-      let log = "";
-      this.process.stderr.on("data", (text) => (log += text));
+      this.process.stderr.on("data", (text) => (this.log += text));
       this.process.stdout.setEncoding("utf8").on("data", (text) => (this.output += text).includes("Ctrl-C") && resolve());
-      this.process.on("error", reject).on("close", () => reject(new Error(`the bridge exited: ${log}`)));
+      this.process.on("error", reject).on("close", () => reject(new Error(`the bridge exited: ${this.log}`)));
     });
     this.port = Number(/listening on \S+:(\d+)/.exec(this.output)[1]);
     this.url = `http://127.0.0.1:${this.port}/`;
@@ -38,9 +42,24 @@ export class Bridge {
     return [...this.output.matchAll(/(operator)?#pair=\S+/g)].map(([ending]) => base + ending);
   }
 
-  async metric(part) {
+  /** The value of the one series of this name, with this label if one is given. */
+  async metric(name, label = "") {
     const lines = (await (await fetch(`${this.url}metrics`)).text()).split("\n");
-    return Number(lines.find((line) => !line.startsWith("#") && line.includes(part)).split(" ").pop());
+    const series = lines.filter((line) => line.split(/[{ ]/)[0] === name && line.includes(label));
+    if (series.length !== 1) throw new Error(`${series.length} series are ${name} ${label}`);
+    return Number(series[0].split(" ").pop());
+  }
+
+  refused(reason) {
+    return this.metric("holeg_commands_refused_total", `reason="${reason}"`);
+  }
+
+  /** A request with the operator's rights, which must succeed. */
+  async operate(method, route, body) {
+    const headers = { Authorization: `Bearer ${this.links().pop()?.split("=")[1]}` };
+    const answer = await fetch(this.url + route, { method, headers, body: JSON.stringify(body) });
+    if (!answer.ok) throw new Error(await answer.text());
+    return answer.json();
   }
 
   async stop() {

@@ -1,12 +1,9 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { onPath } from "./daemon.js";
 
 /** A name for loopback that Chromium does not count as secure, like an address on a LAN. */
 export const LAN_HOST = "laptop.test";
 
-const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
-
 export const launchOptions = {
-  executablePath: process.env.CHROMIUM ?? onPath.find(existsSync),
+  executablePath: process.env.CHROMIUM ?? onPath("chromium"),
   args: ["--disable-quic", `--host-resolver-rules=MAP ${LAN_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost`],
 };

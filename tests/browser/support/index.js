@@ -1,8 +1,12 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { test as base, expect } from "@playwright/test";
+import axe from "axe-core";
+import { chromium, test as base, expect } from "@playwright/test";
+import jsQR from "jsqr";
+import { PNG } from "pngjs";
 import { Bridge } from "./bridge.js";
+import { launchOptions } from "./chromium.js";
 import { Holeg } from "./holeg.js";
 import { Wifi } from "./wifi.js";
 
@@ -34,12 +38,19 @@ export const test = base.extend({
       wifi: (bridge) => run(new Wifi(bridge)),
       folder() {
         const path = mkdtempSync(join(tmpdir(), "holeg-"));
-        running.push({ stop: () => rmSync(path, { recursive: true }) });
+        running.push({ stop: () => rmSync(path, { recursive: true, maxRetries: 5 }) });
         return path;
       },
       /** A page in a browser profile of its own. */
       async phone(options) {
         const context = await browser.newContext(options);
+        running.unshift({ stop: () => context.close() });
+        return watch(await context.newPage());
+      },
+      /** A page in a lasting profile. A private window, as the others are, never offers to install. */
+      async profile(options, flags = []) {
+        const settings = { ...launchOptions, ...options, args: [...launchOptions.args, ...flags], channel: "chromium" };
+        const context = await chromium.launchPersistentContext(lab.folder(), settings);
         running.unshift({ stop: () => context.close() });
         return watch(await context.newPage());
       },
@@ -65,7 +76,7 @@ export const names = (page) => page.locator(".card h2");
 export const button = (page, name) => page.getByRole("button", { name, exact: true });
 export const toggle = (page, name) => page.getByRole("switch", { name, exact: true });
 export const card = (page, name) => page.getByRole("listitem").filter({ has: toggle(page, name) });
-export const amount = (page, name) => card(page, name).getByRole("spinbutton");
+export const amount = (page, name) => card(page, name).getByRole("textbox");
 export const hex = (text) => text.replaceAll(" ", "");
 
 export async function visit(page, url) {
@@ -84,10 +95,35 @@ export async function expectReceived(holeg, bytes) {
 
 export async function saveScene(page, name) {
   await button(page, "Save or delete scenes").click();
-  await page.getByRole("textbox").fill(name);
+  await page.getByLabel("Save the present").fill(name);
   await button(page, "Save").click();
 }
 
 export async function expectOfflineCopy(page) {
   await expect.poll(() => page.evaluate(() => navigator.serviceWorker.controller?.state)).toBe("activated");
+}
+
+export async function expectAccessible(page) {
+  await page.evaluate(axe.source);
+  const { violations } = await page.evaluate(() => window.axe.run());
+  expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html + node.failureSummary)}`)).toEqual([]);
+  const small = await page.locator("button, input, select, a").evaluateAll((controls) =>
+    controls
+      .filter((control) => control.checkVisibility() && Math.min(control.offsetWidth, control.offsetHeight) < 44)
+      .map((control) => control.outerHTML));
+  expect(small).toEqual([]);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBe(0);
+}
+
+export async function scan(image) {
+  await expect.poll(() => image.evaluate((element) => element.complete && element.naturalWidth > 0)).toBe(true);
+  const { data, width, height } = PNG.sync.read(await image.screenshot());
+  return jsQR(data, width, height)?.data;
+}
+
+export async function expectInstallable(page) {
+  await expectOfflineCopy(page);
+  const session = await page.context().newCDPSession(page);
+  expect((await session.send("Page.getAppManifest")).errors).toEqual([]);
+  expect((await session.send("Page.getInstallabilityErrors")).installabilityErrors).toEqual([]);
 }

@@ -2,12 +2,17 @@
 
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 
 export class Wifi {
   downloaded = 0;
   socketAttempts = 0;
+  /** The paths that were asked for. @type {string[]} */
+  requests = [];
   /** While true, new WebSocket handshakes get no answer. */
   swallowsHandshakes = false;
+  /** Milliseconds by which the bridge's bytes on WebSockets come late. */
+  delay = 0;
   webSockets = new Set();
   sockets = new Set();
 
@@ -27,9 +32,10 @@ export class Wifi {
     const bridge = connect(this.bridge.port, "127.0.0.1");
     for (const [from, to] of [[phone, bridge], [bridge, phone]]) {
       this.sockets.add(from);
-      from.on("error", () => to.destroy()).on("end", () => to.end());
+      from.on("error", () => to.destroy()).on("end", () => setImmediate(() => to.end()));
     }
     phone.on("data", (bytes) => {
+      this.requests.push(/^GET (\S*)/.exec(bytes.toString("latin1"))?.[1] ?? "");
       if (/^GET \S*\/ws/.test(bytes.toString("latin1"))) {
         this.socketAttempts += 1;
         if (this.swallowsHandshakes) return;
@@ -37,9 +43,11 @@ export class Wifi {
       }
       bridge.write(bytes);
     });
+    let late = Promise.resolve();
     bridge.on("data", (bytes) => {
       this.downloaded += bytes.length;
-      phone.write(bytes);
+      if (!this.webSockets.has(phone)) return phone.write(bytes);
+      late = Promise.all([late, this.delay && sleep(this.delay)]).then(() => phone.write(bytes));
     });
   }
 

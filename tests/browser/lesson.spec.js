@@ -1,0 +1,166 @@
+// The console and the stage.
+
+import { writeFileSync } from "node:fs";
+import { Bridge } from "./support/bridge.js";
+import { PAIRED, amount, button, card, expect, expectAccessible, net, scan, status, test, toast, toggle, visit } from "./support/index.js";
+
+const PROJECTOR = { viewport: { width: 1280, height: 720 } };
+test.use(PROJECTOR);
+
+test("a lesson, from joining to the report", async ({ lab, page, context }) => {
+  test.slow();
+  const [holeg, folder] = [await lab.holeg(), lab.folder()];
+  const bridge = await lab.bridge("--holeg", holeg.address, "--unit", "W", "--record", folder, "--state-file", `${folder}/state.json`, ...PAIRED);
+  const operatorToken = bridge.links()[2].split("=")[1];
+  await visit(page, bridge.links()[2]);
+  await expect(page.getByText("No other device has reached the bridge yet")).toBeVisible();
+  const [stage] = await Promise.all([context.waitForEvent("page"), page.getByRole("link", { name: "Open the stage" }).click()]);
+  await expect(stage.locator("#sum")).toHaveText("+200 W");
+  expect(await scan(stage.locator("aside img"))).toBe(bridge.links(PAIRED[1])[0]);
+  expect(stage.url() + (await stage.content())).not.toContain(operatorToken);
+  await expect(stage.locator("button, input, select, a")).toHaveCount(0);
+
+  const phones = [];
+  for (let seat = 1; seat <= 3; seat += 1) {
+    const phone = await lab.phone({ viewport: { width: 390, height: 844 } });
+    await phone.goto(bridge.url);
+    await phone.getByLabel("Join code").fill(` ${(await stage.locator("#code").textContent()).toLowerCase()} `);
+    await button(phone, "Pair").click();
+    await expect(phone.locator(".seat")).toHaveText(`Phone ${seat}`);
+    phones.push(phone);
+  }
+  const [first, second, third] = phones;
+  await expect(stage.locator("#phones")).toHaveText("3");
+
+  await button(page, "Keep as starting state").click();
+  await toggle(page, "Lock: Solar Panel").click();
+  await page.getByLabel("Most: TV").fill("3");
+  await page.getByLabel("Most: TV").press("Enter");
+  await expect(card(first, "Solar Panel")).toContainText("locked by the lecturer");
+  await expect(card(first, "TV")).toContainText("limited: 0 to 3");
+  await button(first, "Increase TV").click();
+  await expect(button(second, "Increase TV")).toBeDisabled();
+  await expect(page.getByRole("row").filter({ hasText: "TV +1" })).toContainText("Phone 1");
+  await button(page, "Pause all").click();
+  await expect(second.getByText("Paused by the lecturer")).toBeVisible();
+  await toggle(second, "TV").click({ force: true });
+  await expect(toast(second)).toHaveText("Not sent: the lecturer has paused the room.");
+  await toggle(page, "On: Light").click();
+  await expect(toggle(third, "Light")).toBeChecked();
+
+  await button(page, "Deal out devices").click();
+  await page.getByLabel("Goal").selectOption("Consumption at most");
+  await page.getByLabel("Limit").fill("600");
+  await button(page, "Start round").click();
+  await expect(amount(third, "TV")).toHaveValue("2");
+  await expect(first.locator(".goal")).toContainText(/use at most 600\sW[12]:\d\dRoom: 1,000\sW, off goal/);
+  await expect(stage.locator(".aside")).toContainText("Off goal");
+  for (const phone of phones) await expect(phone.locator(".own")).toHaveCount(1);
+  await expect(card(second, "TV")).toContainText("another phone has it");
+  await toggle(first, "TV").click();
+  await expect(third.locator(".goal")).toContainText("Room: 500 W, on goal");
+  await expect(stage.locator("#sum")).toHaveText("500 W");
+  for (const view of [stage, page, first]) await expectAccessible(view);
+  await button(page, "End round").click();
+  await expect(first.locator(".goal")).toContainText(/Last round: on goal \d+% of the time/);
+  await expect(stage.getByRole("row").nth(1)).toContainText(/1use ≤ 600\sW\d+%1,000\sW/);
+  await expectAccessible(stage);
+
+  await button(page, "Mute Phone 3").first().click();
+  await expect(third.getByText("has muted this phone")).toBeVisible();
+  const [report] = await Promise.all([context.waitForEvent("page"), page.getByRole("link", { name: "Report" }).click()]);
+  await expect(report.getByRole("row").filter({ hasText: "Phone 1" })).toHaveText("Phone 1home20");
+  await expectAccessible(report);
+
+  await bridge.stop();
+  await bridge.start();
+  await third.reload();
+  await expect(third.locator(".seat")).toHaveText("Phone 3");
+  await expect(third.getByText("has muted this phone")).toBeVisible();
+  page.once("dialog", (dialog) => dialog.accept());
+  await button(page, "New links and codes").click();
+  for (const phone of phones) await expect(status(phone)).toHaveText("Not paired");
+  await expect(status(page)).toHaveText("Live");
+});
+
+for (const [households, locale] of [[1, "en"], [12, "de"], [30, "en"]]) {
+  test(`the stage fills a projector with ${households} households`, async ({ lab }) => {
+    const bridge = await lab.bridge("--demo-households", String(households), ...PAIRED);
+    const stage = await lab.phone({ ...PROJECTOR, locale, colorScheme: locale === "de" ? "dark" : "light" });
+    await visit(stage, bridge.links().pop().replace("operator#", "stage#"));
+    await bridge.operate("POST", "api/rounds", { seconds: 600, netWithin: 20_000 });
+    await expect(stage.locator(".aside strong")).toHaveText(/\d:\d\d/);
+    await expect(stage.locator(".daytime")).toHaveText(/\d\d:\d\d/);
+    await expect(stage.locator(".tile")).toHaveCount(households === 1 ? 9 : households);
+    for (const [width, height] of [[1280, 720], [1920, 1080]]) {
+      await stage.setViewportSize({ width, height });
+      for (const part of [".tile >> nth=-1", ".plot", "#sum", "#code", "#phones"]) await expect(stage.locator(part)).toBeInViewport({ ratio: 1 });
+      expect((await stage.locator("aside img").boundingBox()).height).toBeGreaterThan(height * 0.45);
+      const cut = await stage.locator("strong").evaluateAll((all) => all.filter((one) => one.scrollWidth > one.clientWidth + 1).map((one) => one.textContent));
+      expect(cut).toEqual([]);
+    }
+    await expectAccessible(stage);
+  });
+}
+
+test("a phone that joins late has the chart from before", async ({ lab, page }) => {
+  const holeg = await lab.holeg();
+  const bridge = await lab.bridge("--holeg", holeg.address);
+  await expect.poll(() => bridge.metric("holeg_updates_total")).toBe(1);
+  for (const amount of [20, 2]) holeg.edit((list) => (list[0].amount = amount));
+  await expect.poll(() => bridge.metric("holeg_updates_total")).toBe(3);
+  await visit(page, bridge.url);
+  await expect(net(page)).toHaveText("+200");
+  await expect(page.locator(".caption")).toContainText("peak 5,500");
+});
+
+test("the first start opens a set-up view, and the next offers the same", async ({ lab, page }) => {
+  const [holeg, home] = [await lab.holeg(), lab.folder()];
+  writeFileSync(`${home}/browser`, `#!/bin/sh\necho "opened $1" >/dev/tty\n`, { mode: 0o755 });
+  const start = async () => {
+    const bridge = new Bridge([]);
+    bridge.launcher = ["python3", "-c", "import pty, sys; pty.spawn(sys.argv[1:])"];
+    bridge.variables = { HOME: home, BROWSER: `${home}/browser`, PATH: process.env.PATH };
+    await lab.run(bridge);
+    await expect.poll(() => bridge.output).toContain(`opened ${bridge.url}operator`);
+    await visit(page, `${bridge.url}operator`);
+    return bridge;
+  };
+  const bridge = await start();
+  await page.getByLabel("HOLEG’s address").fill(holeg.address);
+  await button(page, "Check").click();
+  await expect(page.locator(".verdict")).toContainText("HOLEG answers. Devices: 4.");
+  await page.getByLabel("Let phones join").check();
+  await page.getByLabel("Record", { exact: true }).check();
+  await expectAccessible(page);
+  await button(page, "Start").click();
+  await expect(page.locator("#sum")).toHaveText("+200");
+  await expect(page.locator("#code")).toHaveText(/^\w{4} \w{4}$/);
+  await expect(page.getByRole("link", { name: "Report" })).toBeVisible();
+  await page.reload();
+  await expect(page.locator("#sum")).toHaveText("+200");
+
+  // Its terminal closes.
+  await bridge.stop();
+  await expect(status(page)).toHaveText("Bridge unreachable");
+  await start();
+  await expect(page.getByLabel("HOLEG’s address")).toHaveValue(`home=${holeg.address}`);
+  await expect(page.getByLabel("Let phones join")).toBeChecked();
+  await page.getByLabel("What should the room see?").selectOption("demo");
+  await button(page, "Start").click();
+  await button(page, "Set-up").click();
+  page.once("dialog", (dialog) => dialog.accept());
+  await button(page, "Remove demo").click();
+  await expect(page.getByRole("listitem")).toHaveCount(0);
+});
+
+test("the console moves a replay", async ({ lab, page }) => {
+  const bridge = await lab.bridge("--replay", "tests/socket/fixtures/version-1.holegrec", "--speed", "0.001");
+  await page.goto(`${bridge.url}operator`);
+  await button(page, "Pause").click();
+  await page.getByRole("slider").fill("3");
+  await expect(page.getByRole("listitem")).toContainText("HOLEG away");
+  await button(page, "10×").click();
+  await button(page, "Play").click();
+  await expect(page.locator("nav strong")).toHaveText("0:04 / 0:04");
+});
