@@ -1,4 +1,4 @@
-// The release archive and the container image. scripts/test-deployment prepares both.
+// The container image. scripts/test-deployment prepares it.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
@@ -6,36 +6,11 @@ import { once } from "node:events";
 import { chownSync, mkdirSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
-import WebSocket from "ws";
-import { Bridge } from "../browser/support/bridge.js";
 import { Holeg } from "../browser/support/holeg.js";
+import { relayCommand } from "./relay.js";
 
-const { PACKAGED_BRIDGE, BUILDER_STAGE } = process.env;
+const { BUILDER_STAGE } = process.env;
 const timeout = 120_000;
-
-/** Adds one to the second element and waits for the Update that shows it. */
-async function relayCommand(port, holeg, token = "") {
-  const socket = new WebSocket(`ws://127.0.0.1:${port}/ws`, { headers: { Authorization: `Bearer ${token}` } });
-  const [first] = await once(socket, "message");
-  socket.send(Buffer.from("0c00000001", "hex"));
-  const [second] = await once(socket, "message");
-  socket.close();
-  assert.notDeepEqual(second, first);
-  if (holeg) assert.equal(holeg.received, "0c00000001");
-}
-
-test("the unpacked archive serves the app, the demo and a real connection", { timeout }, async (context) => {
-  process.chdir("/");
-  const holeg = await new Holeg().start();
-  context.after(() => holeg.stop());
-  for (const server of [undefined, holeg]) {
-    const bridge = await new Bridge(server ? ["--holeg", `localhost:${server.port}`] : ["--demo"]).start(PACKAGED_BRIDGE);
-    context.after(() => bridge.stop());
-    const [module] = /app-\w+\/\S+\.wasm/.exec(await (await fetch(bridge.url)).text());
-    assert.ok(WebAssembly.validate(await (await fetch(bridge.url + module)).arrayBuffer()));
-    await relayCommand(bridge.port, server);
-  }
-});
 
 describe("the image", { skip: !BUILDER_STAGE && "needs Linux and root" }, () => {
   const inStore = (name) => join(BUILDER_STAGE, "..", name);
