@@ -118,7 +118,9 @@ async function messageToDom(lab) {
     /** @type {number[]} */
     const times = [];
     const note = () => times.push(performance.now() - Reflect.get(window, "arrivedAt"));
-    new MutationObserver(note).observe(document.body, { subtree: true, attributeFilter: ["aria-valuenow"] });
+    for (const total of document.querySelectorAll(".energy strong")) {
+      new MutationObserver(note).observe(total, { subtree: true, childList: true, characterData: true });
+    }
     return times;
   });
   for (let round = 0; round < 60; round += 1) {
@@ -126,6 +128,8 @@ async function messageToDom(lab) {
     lab.holeg.send();
     // No multiple of a frame, so that Updates meet every phase of it.
     await sleep(207);
+    // After a stall, the next change would share a frame with this one and hide how late it was.
+    await lab.page.waitForFunction(({ times, round }) => times.length > round, { times, round }, { polling: 20 });
   }
   const samples = await times.jsonValue();
   if (samples.length !== 60) throw new Error(`${samples.length} of 60 changes reached the page`);

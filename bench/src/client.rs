@@ -5,9 +5,39 @@ use bytes::Bytes;
 use futures_util::{SinkExt, StreamExt};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
-use tokio_tungstenite::tungstenite::Message;
 use tokio_tungstenite::tungstenite::protocol::WebSocketConfig;
+use tokio_tungstenite::tungstenite::{ClientRequestBuilder, Message};
 use tokio_tungstenite::{WebSocketStream, client_async_with_config};
+
+async fn tcp(address: &str) -> Result<TcpStream> {
+    let stream = TcpStream::connect(address).await?;
+    stream.set_nodelay(true)?;
+    Ok(stream)
+}
+
+pub(crate) async fn websocket(
+    address: &str,
+    subprotocol: Option<&str>,
+) -> Result<WebSocketStream<TcpStream>> {
+    let request = ClientRequestBuilder::new(format!("ws://{address}/ws").parse()?);
+    let request = subprotocol.into_iter().fold(request, ClientRequestBuilder::with_sub_protocol);
+    // The default buffer is zeroed before each read, which would be most of what is measured.
+    let config = WebSocketConfig::default().read_buffer_size(4096);
+    Ok(client_async_with_config(request, tcp(address).await?, Some(config)).await?.0)
+}
+
+/// An HTTP request that must succeed.
+pub(crate) async fn request(address: &str, line: &str, body: &str) -> Result<()> {
+    let (mut stream, mut answer) = (tcp(address).await?, String::new());
+    stream
+        .write_all(
+            format!("{line} HTTP/1.0\r\nContent-Length: {}\r\n\r\n{body}", body.len()).as_bytes(),
+        )
+        .await?;
+    stream.read_to_string(&mut answer).await?;
+    ensure!(answer.contains(" 200 "), "{line}: {answer}");
+    Ok(())
+}
 
 pub(crate) enum Client {
     Tcp(TcpStream),
@@ -16,17 +46,12 @@ pub(crate) enum Client {
 
 impl Client {
     pub(crate) async fn connect(port: u16, is_websocket: bool) -> Result<Self> {
-        let stream = TcpStream::connect(("127.0.0.1", port)).await?;
-        stream.set_nodelay(true)?;
-        if !is_websocket {
-            return Ok(Self::Tcp(stream));
-        }
-        // The default buffer is zeroed before each read, which would be most of what is measured.
-        let config = WebSocketConfig::default().read_buffer_size(4096);
-        let (socket, _) =
-            client_async_with_config(format!("ws://127.0.0.1:{port}/ws"), stream, Some(config))
-                .await?;
-        Ok(Self::WebSocket(Box::new(socket)))
+        let address = format!("127.0.0.1:{port}");
+        Ok(if is_websocket {
+            Self::WebSocket(Box::new(websocket(&address, None).await?))
+        } else {
+            Self::Tcp(tcp(&address).await?)
+        })
     }
 
     pub(crate) async fn send(&mut self, bytes: Vec<u8>) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Runs the bridge, websocat, websockify and direct TCP on the same work, on loopback, and checks
+//! Runs the bridge, websocat, websockify and direct TCP on the same work, and checks
 //! every byte that arrives. `scripts/bench` starts it. It reads memory from Linux's `/proc`.
 
 mod client;
@@ -6,36 +6,30 @@ mod compare;
 mod export;
 mod process;
 mod relay;
+mod room;
 mod scale;
 mod server;
+mod wifi;
 
-use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
-const TIME_LIMIT: Duration = Duration::from_secs(600);
+const TIME_LIMIT: Duration = Duration::from_secs(800);
+const USAGE: &str = "usage: holeg-bench BRIDGE room|compare|scale|export";
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<()> {
-    let mut arguments = std::env::args().skip(1);
-    let bridge = PathBuf::from(
-        arguments.next().context("usage: holeg-bench BRIDGE [compare|scale|export]...")?,
-    );
-    let parts: Vec<_> = arguments.collect();
-    let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|wanted| wanted == part);
+    let [_, bridge, part] = &Vec::from_iter(std::env::args())[..] else { bail!(USAGE) };
     rlimit::increase_nofile_limit(16_384)?;
     let run = async {
-        if is_wanted("compare") {
-            compare::run(&bridge).await?;
+        match part.as_str() {
+            "room" => room::run(bridge.as_ref()).await,
+            "compare" => compare::run(bridge.as_ref()).await,
+            "scale" => scale::run(bridge.as_ref()).await,
+            "export" => export::run(bridge.as_ref()).await,
+            _ => bail!(USAGE),
         }
-        if is_wanted("scale") {
-            scale::run(&bridge).await?;
-        }
-        if is_wanted("export") {
-            export::run(&bridge).await?;
-        }
-        Ok(())
     };
     tokio::time::timeout(TIME_LIMIT, run).await.context("the benchmark passed its time limit")?
 }

@@ -11,6 +11,8 @@ pub(crate) struct Process(pub(crate) Child);
 
 impl Process {
     pub(crate) fn spawn(command: &mut Command) -> Result<Self> {
+        // Without a home, the bridge leaves the user's own rules and seats alone.
+        command.env_remove("HOME").env_remove("XDG_CONFIG_HOME");
         let child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn();
         Ok(Self(child.with_context(|| format!("cannot start {command:?}"))?))
     }

@@ -1,5 +1,6 @@
 //! One way from a server to clients, with a server of its own.
 
+use std::ffi::OsString;
 use std::net::TcpListener;
 use std::path::Path;
 use std::process::Command;
@@ -22,6 +23,30 @@ pub(crate) enum Kind<'a> {
     Websockify,
 }
 
+impl Kind<'_> {
+    /// Its command line, which is empty for direct TCP.
+    pub(crate) fn words(self, listen: &str, target: &str) -> Vec<OsString> {
+        let words = |words: &[&str]| words.iter().map(Into::into).collect::<Vec<_>>();
+        match self {
+            Self::Direct => Vec::new(),
+            Self::Bridge(binary, options) => [
+                vec![binary.into()],
+                words(&["--listen", listen, "--holeg", target]),
+                words(options),
+            ]
+            .concat(),
+            Self::Websocat => words(&[
+                "websocat",
+                "--binary",
+                "--exit-on-eof",
+                &format!("ws-listen:{listen}"),
+                &format!("tcp:{target}"),
+            ]),
+            Self::Websockify => words(&["websockify", listen, target]),
+        }
+    }
+}
+
 pub(crate) struct Relay {
     pub(crate) clients: Vec<Client>,
     pub(crate) server: Server,
@@ -34,21 +59,10 @@ impl Relay {
         let server = Server::start(style)?;
         let port = TcpListener::bind("127.0.0.1:0")?.local_addr()?.port();
         let (listen, target) = (format!("127.0.0.1:{port}"), format!("127.0.0.1:{}", server.port));
-        let process = match kind {
-            Kind::Direct => {
-                return Ok(Self { clients: Vec::new(), port: server.port, server, process: None });
-            }
-            Kind::Bridge(binary, options) => Process::spawn(
-                Command::new(binary).args(["--listen", &listen, "--holeg", &target]).args(options),
-            ),
-            Kind::Websocat => Process::spawn(Command::new("websocat").args([
-                "--binary",
-                "--exit-on-eof",
-                &format!("ws-listen:{listen}"),
-                &format!("tcp:{target}"),
-            ])),
-            Kind::Websockify => Process::spawn(Command::new("websockify").args([&listen, &target])),
-        }?;
+        let [program, words @ ..] = &kind.words(&listen, &target)[..] else {
+            return Ok(Self { clients: Vec::new(), port: server.port, server, process: None });
+        };
+        let process = Process::spawn(Command::new(program).args(words))?;
         while TcpStream::connect(&listen).await.is_err() {
             tokio::time::sleep(Duration::from_millis(20)).await;
         }
