@@ -88,6 +88,9 @@ async fn version_2_opens() {
     std::fs::write(folder.path().join("a"), include_bytes!("fixtures/version-2.holegrec")).unwrap();
     assert!(!export(folder.path(), &["a", "-o", "run.zip"], 0).await.contains("warning"));
     let events = shell(folder.path(), "unzip -p run.zip events.csv | cut -d, -f3 | tr '\\n' ' '");
-    assert_eq!(events, "event link_up starting_state rule reset round_start round_end pause mute household_added link_up household_removed ");
+    assert_eq!(
+        events,
+        "event link_up starting_state rule reset round_start round_end pause mute household_added link_up household_removed "
+    );
     assert_has(&shell(folder.path(), "unzip -p run.zip refused.csv"), ",paused\r\n");
 }

@@ -22,7 +22,8 @@ fn meant(raw: &str) -> Result<String, &'static str> {
     let is_quote = |letter: char| "\"“”„".contains(letter);
     let names_variable = value.contains("${")
         || value.contains("$(")
-        || value.starts_with(['$', '`'])
+        || value.starts_with('`')
+        || value.strip_prefix('$').is_some_and(|rest| rest.starts_with(char::is_alphabetic))
         || value.strip_prefix('%').is_some_and(|rest| rest.contains('%'));
     if names_variable {
         Err("it names a variable or command that nothing has replaced. Write the value itself")

@@ -63,7 +63,7 @@ impl Table {
 
     /// A bound on the table's size in bytes.
     pub(super) fn largest_size(self, summary: &Summary) -> u64 {
-        // A row without its name is under 500 bytes, and each byte of a name may become three.
+        // A row without its two names is under 220 bytes, and each byte of a name may become three.
         let rows = self.rows(summary).unwrap_or(summary.end.offset / 23);
         let names = match self {
             Self::Commands | Self::Refused => {
@@ -71,7 +71,9 @@ impl Table {
             }
             _ => summary.end.offset,
         };
-        rows.saturating_mul(500).saturating_add(names.saturating_mul(3))
+        let household =
+            summary.households.iter().map(|one| one.name.len() as u64).max().unwrap_or(0);
+        rows.saturating_mul(220 + household).saturating_add(names.saturating_mul(3))
     }
 
     pub(super) fn write(

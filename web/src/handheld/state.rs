@@ -42,6 +42,8 @@ pub(crate) struct AppState {
     pub(crate) toast: RwSignal<String>,
     /// Notified when an Update has arrived, which the model shows only with the next frame.
     pub(crate) arrivals: Trigger,
+    /// Notified instead of `model` when an Update has changed only values, as nearly all do.
+    values: Trigger,
     glue: StoredValue<Glue, LocalStorage>,
 }
 
@@ -58,6 +60,7 @@ impl AppState {
             scenes: RwSignal::default(),
             toast: RwSignal::default(),
             arrivals: Trigger::new(),
+            values: Trigger::new(),
             glue: StoredValue::new_local(glue),
         };
         let household = shell::household_in_address().or_else(storage::last_household);
@@ -107,6 +110,20 @@ impl AppState {
         let effects = std::mem::take(&mut model.effects);
         drop(model);
         effects.into_iter().for_each(|effect| self.carry_out(effect));
+    }
+
+    /// Reads the model, and follows the devices' values too.
+    pub(crate) fn with_values<T>(self, read: impl FnOnce(&Handheld) -> T) -> T {
+        self.values.track();
+        read(&self.model.read())
+    }
+
+    pub(crate) fn show_newest(self) {
+        if !self.model.read_untracked().has_newer_update() {
+            return;
+        }
+        let has_more_changed = self.model.write_untracked().show_newest();
+        if has_more_changed { self.act(|_, _| {}) } else { self.values.notify() }
     }
 
     pub(crate) fn say(self, text: String) {

@@ -75,24 +75,12 @@ pub fn segments(parts: &[(&str, &'static str, f64)], unit: &str) -> Vec<Segment>
 /// Production against consumption, in one bar.
 #[component]
 pub fn BalanceBar(segments: Memo<Vec<Segment>>) -> impl IntoView {
-    let segment = move |index: usize| {
-        let part = move |read: fn(&Segment) -> String| {
-            text(move || segments.with(|all| all.get(index).map(read).unwrap_or_default()))
-        };
-        view! {
-            <span
-                class=part(|segment| segment.class.into())
-                title=part(|segment| segment.title.clone())
-                style=("flex-grow", part(|segment| segment.size.to_string()))
-            >
-                <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=part(|segment| segment.icon.into())></path></svg>
-            </span>
-        }
-        .into_any()
+    let segment = |Segment { class, size, icon, title }: Segment| {
+        view! { <span class=class title=title style:flex-grow=size.to_string()><Icon path=icon /></span> }
     };
     view! {
         <div class="bar" role="img" aria-label=t::balance_bar()>
-            <Keyed keys=Box::new(move || (0..segments.read().len()).collect()) row=Box::new(segment) />
+            {move || segments.get().into_iter().map(segment).collect::<Vec<_>>()}
         </div>
     }
 }

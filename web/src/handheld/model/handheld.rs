@@ -10,6 +10,8 @@ use super::devices::Devices;
 use super::history::History;
 use super::scenes::Step;
 
+const FRAME_OVERDUE: Millis = 500;
+
 /// What the model needs the browser to do.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Effect {
@@ -76,6 +78,7 @@ pub(crate) struct Handheld {
     /// A token or code that the bridge has not answered. No socket is open meanwhile.
     pub(super) offered: Option<String>,
     /// Received and not yet shown. Only the newest is kept, since a frame shows only one.
+    /// The time is that of the first that had to wait.
     waiting: Option<(Update<Vec<u8>>, Millis)>,
     pub(super) counts: SocketCounts,
     pub(super) undo: Vec<Vec<Step>>,
@@ -142,7 +145,10 @@ impl Handheld {
 
     pub(crate) fn notice(&mut self, notice: Notice, now: Millis) {
         self.connection.heard(now);
-        self.show_newest();
+        match notice {
+            Notice::Heartbeat { .. } => self.show_if_overdue(now),
+            _ => _ = self.show_newest(),
+        }
         match notice {
             Notice::Hello(hello) => {
                 if self.hello.as_ref().is_some_and(|known| known.household != hello.household) {
@@ -176,13 +182,17 @@ impl Handheld {
 
     pub(crate) fn room_notice(&mut self, notice: RoomNotice, now: Millis) {
         self.connection.heard(now);
-        self.show_newest();
         match notice {
-            RoomNotice::Controls(controls) => self.controls = controls,
+            RoomNotice::Controls(controls) => {
+                // Their indices are those of the Update before.
+                self.show_newest();
+                self.controls = controls;
+            }
             RoomNotice::Round(round) => {
                 (self.round_ends, self.round) = (self.connection.sent_at(now) + round.left, round)
             }
             RoomNotice::History(totals) => {
+                self.show_newest();
                 self.history.fill(&totals, now);
                 if self.sign() != self.default_sign() {
                     self.history.swap_sides();
@@ -196,7 +206,10 @@ impl Handheld {
         self.connection.heard(now);
         self.counts.updates += 1;
         match Update::parse(bytes) {
-            Ok(update) => self.waiting = Some((update, now)),
+            Ok(update) => {
+                let since = self.waiting.take().map_or(now, |(_, since)| since);
+                self.waiting = Some((update, since));
+            }
             Err(_) => self.socket_lost(now),
         }
     }
@@ -205,11 +218,13 @@ impl Handheld {
         self.waiting.is_some()
     }
 
-    /// Call it before drawing.
-    pub(crate) fn show_newest(&mut self) {
-        let Some((update, arrived)) = self.waiting.take() else { return };
-        if self.devices.has_same_list_as(&update) {
-            self.devices.refresh(update, self.connection.is_live(), arrived);
+    /// Call it before drawing. Returns whether more than the devices' values has changed.
+    pub(crate) fn show_newest(&mut self) -> bool {
+        let Some((update, arrived)) = self.waiting.take() else { return false };
+        let (was_live, is_same_list) =
+            (self.connection.is_live(), self.devices.has_same_list_as(&update));
+        if is_same_list {
+            self.devices.refresh(update, was_live, arrived);
         } else {
             // Edits and undo steps hold indices of the old list.
             if self.devices.drop_edits() {
@@ -222,11 +237,19 @@ impl Handheld {
         self.counts.update_shown = self.counts.updates;
         self.connection.status = Status::Live;
         self.note_still_live(arrived);
+        !(was_live && is_same_list)
+    }
+
+    /// A hidden page gets no frames. A visible one waits for its frame, or would be styled twice.
+    fn show_if_overdue(&mut self, now: Millis) {
+        if self.waiting.as_ref().is_some_and(|(_, arrived)| now >= arrived + FRAME_OVERDUE) {
+            self.show_newest();
+        }
     }
 
     /// Call it a few times a second.
     pub(crate) fn tick(&mut self, now: Millis) {
-        self.show_newest();
+        self.show_if_overdue(now);
         match self.connection.due(now) {
             Some(Due::Open) => self.open(now),
             Some(Due::Ask) => self.ask(now),

@@ -9,7 +9,7 @@ use leptos::html::Input;
 use leptos::prelude::*;
 use web_sys::{Event, FocusEvent, KeyboardEvent, MouseEvent};
 
-use super::card::CardState;
+use super::card::CardControls;
 use super::card_schedule::ListOptions;
 use super::feedback;
 use crate::model::amount;
@@ -29,7 +29,7 @@ struct Field {
     app: AppState,
     id: DeviceId,
     node: NodeRef<Input>,
-    state: RwSignal<CardState>,
+    controls: RwSignal<CardControls>,
     draft: RwSignal<Draft>,
     options: RwSignal<ListOptions>,
 }
@@ -61,7 +61,7 @@ impl Field {
         // The card learns of the change only with the next frame, and must not flick back till then.
         let model = self.app.model.read_untracked();
         if let Some(index) = model.devices.index_of(self.id) {
-            self.state.set(CardState::of(&model, index));
+            self.controls.set(CardControls::of(&model, index));
         }
         self.set_draft(if outcome.is_ok() { Draft::None } else { Draft::Invalid });
         outcome.is_ok()
@@ -109,12 +109,12 @@ impl Field {
 pub(super) fn Stepper(
     id: DeviceId,
     name: String,
-    state: RwSignal<CardState>,
+    controls: RwSignal<CardControls>,
     draft: RwSignal<Draft>,
     options: RwSignal<ListOptions>,
 ) -> impl IntoView {
-    let field = Field { app: AppState::get(), id, node: NodeRef::new(), state, draft, options };
-    let amount = text(move || format_amount(state.read().amount));
+    let field = Field { app: AppState::get(), id, node: NodeRef::new(), controls, draft, options };
+    let amount = text(move || format_amount(controls.read().amount));
     effect(move || field.show(&amount.read()));
     view! {
         <div class="stepper">
@@ -126,7 +126,7 @@ pub(super) fn Stepper(
                 autocomplete="off"
                 aria-label=t::amount_of(&name)
                 aria-invalid=aria(move || draft.get() == Draft::Invalid)
-                readonly=flag(move || state.read().is_locked)
+                readonly=flag(move || controls.read().is_locked)
                 on:focus=handler(move |event: FocusEvent| field.select_unless_draft(&event))
                 on:mouseup=handler(move |event: MouseEvent| field.select_unless_draft(&event))
                 on:input=handler(move |_| field.set_draft(Draft::Typed))
@@ -150,7 +150,8 @@ fn StepButton(field: Field, name: String, is_more: bool) -> impl IntoView {
         let icons = [["M6 12h12", icons::CLOSE], ["M6 12h12m-6-6v12", "m5 12 5 5 9-10"]];
         icons[usize::from(is_more)][usize::from(field.has_draft())].into()
     });
-    let is_allowed = move |card: &CardState| if is_more { card.can_add } else { card.can_remove };
+    let is_allowed =
+        move |card: &CardControls| if is_more { card.can_add } else { card.can_remove };
     let click = move |_| match (is_more, field.has_draft()) {
         (true, false) => field.change(Change::More),
         (false, false) => field.change(Change::Fewer),
@@ -158,7 +159,7 @@ fn StepButton(field: Field, name: String, is_more: bool) -> impl IntoView {
         (false, true) => field.set_draft(Draft::None),
     };
     view! {
-        <button class="round" aria-label=label aria-disabled=aria(move || !field.has_draft() && !is_allowed(&field.state.read())) on:click=handler(click)>
+        <button class="round" aria-label=label aria-disabled=aria(move || !field.has_draft() && !is_allowed(&field.controls.read())) on:click=handler(click)>
             <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=icon></path></svg>
         </button>
     }

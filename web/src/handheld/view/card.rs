@@ -4,7 +4,7 @@ use holeg_protocol::Refusal;
 use holeg_ui::components::{Figure, Icon, Text};
 use holeg_ui::format::{self, UNKNOWN};
 use holeg_ui::messages as t;
-use holeg_ui::reactive::{handler, text};
+use holeg_ui::reactive::{aria, handler, text};
 use leptos::prelude::*;
 
 use super::amount_field::{Draft, Stepper};
@@ -13,14 +13,18 @@ use crate::model::devices::{Change, DeviceId};
 use crate::model::handheld::Handheld;
 use crate::state::AppState;
 
-#[derive(Clone, Default, PartialEq)]
-pub(super) struct CardState {
+struct CardFigures {
     class: String,
     total: String,
     each: String,
     /// The style sheet divides it by the household's sum, so other cards need no change.
     size: String,
     note: String,
+}
+
+/// Apart from the figures, which change far more often.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct CardControls {
     is_on: bool,
     is_pending: bool,
     pub(super) amount: i32,
@@ -29,8 +33,26 @@ pub(super) struct CardState {
     pub(super) can_remove: bool,
 }
 
-impl CardState {
+impl CardControls {
     pub(super) fn of(model: &Handheld, index: usize) -> Self {
+        let device = &model.devices.all[index];
+        let is_locked = model.obstacle().or(model.controls.obstacle(index)).is_some();
+        let allows = |change| {
+            !is_locked && device.allows(change) && model.rule_against((index, change)).is_none()
+        };
+        Self {
+            is_on: device.is_on(),
+            is_pending: device.is_pending(),
+            amount: device.amount(),
+            is_locked,
+            can_add: allows(Change::More),
+            can_remove: allows(Change::Fewer),
+        }
+    }
+}
+
+impl CardFigures {
+    fn of(model: &Handheld, index: usize) -> Self {
         let (device, unit) = (&model.devices.all[index], model.unit());
         let (each, output) =
             (model.sign().output(device.element.energy), device.output(model.sign()));
@@ -63,31 +85,13 @@ impl CardState {
         ];
         let mut class = String::from(kind);
         class.extend(marks.iter().filter(|(_, applies)| *applies).map(|(mark, _)| *mark));
-        let is_locked = model.obstacle().or(rule).is_some();
-        let allows = |change| {
-            !is_locked && device.allows(change) && model.rule_against((index, change)).is_none()
-        };
         Self {
             class,
             total: output.map_or(UNKNOWN.into(), |output| format::signed(output, unit)),
             each,
             size: format::css_number(output.unwrap_or(0.0).abs()),
             note: remark.unwrap_or(share_of),
-            is_on: device.is_on(),
-            is_pending: device.is_pending(),
-            amount: device.amount(),
-            is_locked,
-            can_add: allows(Change::More),
-            can_remove: allows(Change::Fewer),
         }
-    }
-
-    /// For a device that has left the list while its card must stay where it is.
-    pub(super) fn mark_removed(&mut self) {
-        (self.class, self.total, self.note) =
-            ("card idle off remarked".into(), UNKNOWN.into(), t::removed());
-        (self.is_locked, self.is_pending, self.can_add, self.can_remove) =
-            (true, false, false, false);
     }
 }
 
@@ -97,33 +101,58 @@ pub(super) struct CardHandle {
     pub(super) id: DeviceId,
     name: String,
     icon: &'static str,
-    pub(super) state: ArcRwSignal<CardState>,
+    figures: ArcRwSignal<CardFigures>,
+    controls: ArcRwSignal<CardControls>,
 }
 
 impl CardHandle {
     pub(super) fn new(model: &Handheld, index: usize) -> Self {
         let device = &model.devices.all[index];
-        let state = ArcRwSignal::new(CardState::of(model, index));
         Self {
             id: device.id,
             name: format::name(&device.element.name),
             icon: device.icon.path,
-            state,
+            figures: ArcRwSignal::new(CardFigures::of(model, index)),
+            controls: ArcRwSignal::new(CardControls::of(model, index)),
         }
+    }
+
+    pub(super) fn show(&self, model: &Handheld, index: usize) {
+        *self.figures.write() = CardFigures::of(model, index);
+        let controls = CardControls::of(model, index);
+        if *self.controls.read_untracked() != controls {
+            *self.controls.write() = controls;
+        }
+    }
+
+    /// For a device that has left the list while its card must stay where it is.
+    pub(super) fn mark_removed(&self) {
+        let (mut figures, mut controls) = (self.figures.write(), self.controls.write());
+        (figures.class, figures.total, figures.note) =
+            ("card idle off remarked".into(), UNKNOWN.into(), t::removed());
+        *controls = CardControls {
+            is_locked: true,
+            is_pending: false,
+            can_add: false,
+            can_remove: false,
+            ..*controls
+        };
     }
 }
 
 #[component]
 pub(super) fn Card(card: CardHandle, options: RwSignal<ListOptions>) -> impl IntoView {
-    let (app, CardHandle { id, name, icon, state }) = (AppState::get(), card);
-    let (state, draft) = (RwSignal::from(state), RwSignal::new(Draft::None));
-    let show = move |read: fn(&CardState) -> String| text(move || read(&state.read()));
+    let (app, CardHandle { id, name, icon, figures, controls }) = (AppState::get(), card);
+    let (figures, controls) = (RwSignal::from(figures), RwSignal::from(controls));
+    let draft = RwSignal::new(Draft::None);
+    let show = move |read: fn(&CardFigures) -> String| text(move || read(&figures.read()));
+    let is = move |read: fn(&CardControls) -> bool| aria(move || read(&controls.read()));
     let is_unsent = move || draft.get() != Draft::None;
     view! {
         <div
             role="listitem"
-            class=text(move || state.read().class.clone() + if is_unsent() { " unsent" } else { "" })
-            aria-busy=show(|card| card.is_pending.to_string())
+            class=text(move || figures.read().class.clone() + if is_unsent() { " unsent" } else { "" })
+            aria-busy=is(|card| card.is_pending)
             style=("--own", show(|card| card.size.clone()))
         >
             <span class="badge"><Icon path=icon /></span>
@@ -133,15 +162,15 @@ pub(super) fn Card(card: CardHandle, options: RwSignal<ListOptions>) -> impl Int
                 class="switch"
                 role="switch"
                 aria-label=name.clone()
-                aria-checked=show(|card| card.is_on.to_string())
-                aria-disabled=show(|card| card.is_locked.to_string())
+                aria-checked=is(|card| card.is_on)
+                aria-disabled=is(|card| card.is_locked)
                 on:click=handler(move |_| app.act(|model, now| model.toggle(id, now)))
             ></button>
             <p class="energy">
                 <Figure of=show(|card| card.total.clone()) />
-                <Text class="share" of=text(move || if is_unsent() && !state.read().is_locked { t::not_sent_yet() } else { state.read().note.clone() }) />
+                <Text class="share" of=text(move || if is_unsent() && !controls.read().is_locked { t::not_sent_yet() } else { figures.read().note.clone() }) />
             </p>
-            <Stepper id name state draft options />
+            <Stepper id name controls draft options />
         </div>
     }
 }

@@ -11,13 +11,14 @@ use holeg_ui::reactive::effect;
 use leptos::html::Div;
 use leptos::prelude::*;
 
-use super::card::{CardHandle, CardState};
+use super::card::CardHandle;
 use crate::model::devices::DeviceId;
 use crate::model::handheld::Handheld;
 use crate::model::listing::{Collation, Sort, arrange};
 use crate::state::AppState;
 
 const CARDS_PER_FRAME: usize = 16;
+const OFF_SCREEN_PER_FRAME: usize = 6;
 /// More cards than this wait behind a button.
 pub(super) const PAGE: usize = 1000;
 
@@ -105,9 +106,7 @@ impl CardSchedule {
     }
 
     fn frame(self) {
-        if self.state.model.read_untracked().has_newer_update() {
-            self.state.act(|model, _| model.show_newest());
-        }
+        self.state.show_newest();
         let (model, options) = (self.state.model.read_untracked(), self.options.read_untracked());
         let mut cards = self.cards.write_value();
         cards.is_frame_requested = false;
@@ -192,7 +191,7 @@ impl Cards {
         for slot in &mut self.slots {
             (slot.index, slot.drawn) = (model.devices.index_of(slot.card.id), None);
             if slot.index.is_none() {
-                slot.card.state.write().mark_removed();
+                slot.card.mark_removed();
             }
         }
         self.list = model.devices.list;
@@ -227,7 +226,7 @@ impl Cards {
         let count = self.slots.len();
         let is_much = self.slots.iter().filter_map(outdated).count() > CARDS_PER_FRAME;
         let visible = if is_much { on_screen(count) } else { 0..count };
-        let (mut budget, first) = (CARDS_PER_FRAME, self.next_off_screen);
+        let (mut budget, first) = (OFF_SCREEN_PER_FRAME, self.next_off_screen);
         for position in (0..count).map(|step| (first + step) % count) {
             let slot = &mut self.slots[position];
             let Some(index) = outdated(slot) else { continue };
@@ -238,7 +237,7 @@ impl Cards {
                 budget -= 1;
                 self.next_off_screen = position + 1;
             }
-            *slot.card.state.write() = CardState::of(model, index);
+            slot.card.show(model, index);
             slot.drawn = Some(model.devices.all[index].revision);
         }
         is_much

@@ -9,7 +9,7 @@ use leptos::prelude::*;
 
 use super::card::Card;
 use super::card_schedule::{CardSchedule, ListOptions, PAGE};
-use super::{model_flag, model_text};
+use super::{figure_text, model_flag};
 use crate::model::listing::{SHORT_LIST, Sort};
 use crate::state::AppState;
 
@@ -82,8 +82,8 @@ pub(super) fn DeviceList() -> impl IntoView {
             role="list"
             aria-label=t::devices()
             style=("--group", text(|| GROUP.to_string()))
-            style=("--production", model_text(|model| divisor(model.totals.production)))
-            style=("--consumption", model_text(|model| divisor(model.totals.consumption)))
+            style=("--production", figure_text(|model| divisor(model.totals.production)))
+            style=("--consumption", figure_text(|model| divisor(model.totals.consumption)))
         >
             <Keyed keys=Box::new(move || (0..schedule.shown.read().ids.len().div_ceil(GROUP)).collect()) row=Box::new(group) />
         </div>

@@ -22,7 +22,14 @@ use crate::model::connection::Status;
 use crate::model::handheld::Handheld;
 use crate::state::AppState;
 
-/// Text that follows the model.
+/// Text that follows the model, with the devices' values and totals.
+#[inline(never)]
+fn figure_text(read: fn(&Handheld) -> String) -> Memo<String> {
+    let state = AppState::get();
+    text(move || state.with_values(read))
+}
+
+/// Text that follows the model, but for those values.
 #[inline(never)]
 fn model_text(read: fn(&Handheld) -> String) -> Memo<String> {
     let model = AppState::get().model;

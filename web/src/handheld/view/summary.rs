@@ -7,7 +7,7 @@ use holeg_ui::messages as t;
 use holeg_ui::reactive::{flag, handler, text};
 use leptos::prelude::*;
 
-use super::{model_flag, model_text};
+use super::{figure_text, model_flag, model_text};
 use crate::model::connection::Status;
 use crate::model::handheld::Handheld;
 use crate::model::history::Chart;
@@ -31,28 +31,33 @@ fn known(model: &Handheld, figure: String) -> String {
 
 #[component]
 pub(super) fn Summary() -> impl IntoView {
-    let model = AppState::get().model;
-    let net = model_text(|model| known(model, format::signed(format::net_of(model.totals), "")));
+    let state = AppState::get();
+    let net = figure_text(|model| known(model, format::signed(format::net_of(model.totals), "")));
     let unit = model_text(|model| format::unit(model.unit()));
     // In letters, so that the style sheet can shrink a long figure to fit.
     let length = text(move || {
         (net.read().chars().count() + unit.read().chars().count().div_ceil(2)).to_string()
     });
-    let balance = model_text(|model| match model.devices.update {
+    let balance = figure_text(|model| match model.devices.update {
         Some(_) => format::balance(format::net_of(model.totals)),
         None => t::net(),
     });
     let segments = Memo::new(move |_| {
-        let model = model.read();
-        let parts = model.devices.all.iter().map(|device| {
-            (&*device.element.name, device.icon.path, device.output(model.sign()).unwrap_or(0.0))
-        });
-        segments(&parts.collect::<Vec<_>>(), model.unit())
+        state.with_values(|model| {
+            let parts = model.devices.all.iter().map(|device| {
+                (
+                    &*device.element.name,
+                    device.icon.path,
+                    device.output(model.sign()).unwrap_or(0.0),
+                )
+            });
+            segments(&parts.collect::<Vec<_>>(), model.unit())
+        })
     });
     let production =
-        model_text(|model| known(model, format::energy(model.totals.production, model.unit())));
+        figure_text(|model| known(model, format::energy(model.totals.production, model.unit())));
     let consumption =
-        model_text(|model| known(model, format::energy(model.totals.consumption, model.unit())));
+        figure_text(|model| known(model, format::energy(model.totals.consumption, model.unit())));
     view! {
         <section class="summary" aria-label=t::totals()>
             <div class="figures">
@@ -77,6 +82,7 @@ fn Side(class: &'static str, label: String, value: Memo<String>) -> impl IntoVie
 #[component]
 fn History() -> impl IntoView {
     let model = AppState::get().model;
+    // It has one value a second, so the model's ticks are often enough.
     let chart = Memo::new(move |_| model.read().history.chart(browser::now()));
     let path = move |read: fn(&Chart) -> &String| text(move || read(&chart.read()).clone());
     let caption = text(move || {
