@@ -66,9 +66,8 @@ pub(super) fn svg<'a>(
             clock(second)
         );
     }
-    let sides: [(&str, fn(Sums) -> f64); 2] =
-        [("production", |sums| sums.production), ("consumption", |sums| sums.consumption)];
-    for (class, value) in sides {
+    for (side, class) in ["production", "consumption"].into_iter().enumerate() {
+        let value = |sums: Sums| [sums.production, sums.consumption][side];
         let (mut path, mut is_drawing) = (String::new(), false);
         for (index, column) in curve.columns.iter().enumerate() {
             if let Some(sums) = column.peak {
