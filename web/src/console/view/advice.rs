@@ -30,7 +30,7 @@ pub(super) fn Advice() -> impl IntoView {
     let console = Console::get();
     let advice = text(move || match console.status.get() {
         Status::Connecting => String::new(),
-        Status::Live => troubles(&console.state.read()).join(" "),
+        Status::Live => troubles(&console.state.read()).join("\n"),
         Status::Behind | Status::Unreachable => t::figures_are_old(),
         Status::Blocked => t::blocked_advice(),
         Status::Unpaired => t::open_operator_link(),

@@ -50,6 +50,11 @@ fn time_of_day(entry: &FeedEntry) -> String {
     format!("{:02}:{:02}:{:02}", time.get_hours(), time.get_minutes(), time.get_seconds())
 }
 
+/// Numbers start again with the bridge, so the time is part of the key.
+fn row_key(entry: &FeedEntry) -> usize {
+    (entry.time as usize) << 10 | (entry.number as usize % 1024)
+}
+
 #[component]
 fn SeatButton(seat: u32) -> impl IntoView {
     let console = Console::get();
@@ -79,9 +84,8 @@ pub(super) fn Phones() -> impl IntoView {
             Some(before) => before.clone(),
             None => console.state.read().feed.clone(),
         });
-    let entry = move |number: usize| {
-        let entry =
-            feed.read_untracked().iter().find(|entry| entry.number as usize == number).cloned();
+    let entry = move |key: usize| {
+        let entry = feed.read_untracked().iter().find(|entry| row_key(entry) == key).cloned();
         let row = entry.map(|entry| {
             let who = entry.seat.map_or_else(|| t::operator().into_any(), |seat| view! { <SeatButton seat /> }.into_any());
             view! { <tr><td>{time_of_day(&entry)}</td><td>{who}</td><td>{entry.household.clone()}</td><td>{what(&entry)}</td></tr> }
@@ -98,7 +102,7 @@ pub(super) fn Phones() -> impl IntoView {
             </div>
             <div class="scrolls feed" tabindex="0" on:pointerenter=move |_| is_held.set(true) on:pointerleave=move |_| is_held.set(false)>
                 <table aria-label=t::feed()>
-                    <tbody><Keyed keys=Box::new(move || feed.read().iter().map(|entry| entry.number as usize).collect()) row=Box::new(entry) /></tbody>
+                    <tbody><Keyed keys=Box::new(move || feed.read().iter().map(row_key).collect()) row=Box::new(entry) /></tbody>
                 </table>
             </div>
         </Panel>
