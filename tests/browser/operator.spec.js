@@ -10,6 +10,7 @@ test("the codes on the page and in the terminal scan to the links", async ({ lab
   await visit(page, bridge.links()[2]);
   expect(page.url()).toBe(`${bridge.url}operator`);
   expect(await scan(page.locator(".code img"))).toBe(control);
+  await expect(page.locator(".code .typed")).toContainText(await page.locator("#code").textContent());
   await button(page, "View-only codes").click();
   await expect.poll(() => scan(page.locator(".code img"))).toBe(view);
 

@@ -138,16 +138,17 @@ impl App {
             }
         };
         let households: Vec<_> = self.names().into_iter().enumerate().map(links).collect();
+        let (link, code) = match &households[..] {
+            [only] => (only.control.clone(), only.code.clone()),
+            _ => (link(&Grant::Class).unwrap_or_else(|| address.clone()), code(&Grant::Class)),
+        };
         Joining {
             other_addresses: addresses.own.iter().filter(|&own| *own != address).cloned().collect(),
             is_chosen_by_hand: addresses.chosen.is_some(),
             is_local: reachable.is_none(),
             was_reached: self.was_reached.load(Relaxed),
-            link: match &households[..] {
-                [only] => only.control.clone(),
-                _ => link(&Grant::Class).unwrap_or_else(|| address.clone()),
-            },
-            code: code(&Grant::Class),
+            link,
+            code,
             households,
             address,
         }
