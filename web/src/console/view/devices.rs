@@ -24,7 +24,7 @@ pub(super) fn Devices() -> impl IntoView {
     let headings = [t::device(), t::on(), t::amount(), t::lock(), t::least(), t::most()];
     let count = move |_: &_| household.read(|one| one.elements.len());
     view! {
-        <Panel title=t::devices()>
+        <Panel title=t::devices() class="tall">
             <div class="row" hidden=console.flag(|state| state.households.len() < 2)>
                 <select aria-label=t::household() on:change=handler(move |event| console.focus_on(field_of(&event).value()))>
                     <Options names=Box::new(names) chosen=name />

@@ -95,7 +95,7 @@ pub(super) fn Phones() -> impl IntoView {
     let seats =
         move || console.state.read().seats.iter().map(|seat| seat.number as usize).collect();
     view! {
-        <Panel title=t::phones() class="wide">
+        <Panel title=t::phones()>
             <Text class="hint" of=console.text(|state| if state.seats.is_empty() { t::no_phones() } else { t::mute_hint() }) />
             <div class="row seats">
                 <Keyed keys=Box::new(seats) row=Box::new(|seat| view! { <SeatButton seat=seat as u32 /> }.into_any()) />
