@@ -92,6 +92,8 @@ for (const [households, locale] of [[1, "en"], [12, "de"], [30, "en"]]) {
     await expect(stage.locator(".aside strong")).toHaveText(/\d:\d\d/);
     await expect(stage.locator(".daytime")).toHaveText(/\d\d:\d\d/);
     await expect(stage.locator(".tile")).toHaveCount(households === 1 ? 9 : households);
+    // The code is random, so the widest one stands in for it.
+    await stage.locator("#code strong").evaluate((code) => (code.textContent = "WWWW WWWW"));
     for (const [width, height] of [[1280, 720], [1920, 1080]]) {
       await stage.setViewportSize({ width, height });
       for (const part of [".tile >> nth=-1", ".plot", "#sum", "#code", "#phones"]) await expect(stage.locator(part)).toBeInViewport({ ratio: 1 });

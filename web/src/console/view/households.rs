@@ -9,7 +9,7 @@ use holeg_ui::{format, messages as t};
 use leptos::prelude::*;
 
 use super::joining::QrCode;
-use super::widgets::{Button, Item, rows};
+use super::widgets::{Button, Item, length, rows};
 use crate::state::Console;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -74,11 +74,12 @@ pub(super) fn Tile(index: usize, #[prop(optional)] children: Option<Children>) -
     let name = household.text(|one| {
         if one.source == Source::Demo { t::simulated(&one.name) } else { one.name.clone() }
     });
+    let net = household.text(net);
     view! {
-        <li class=household.text(|one| if one.totals.is_some() { "tile" } else { "tile away" }.into())>
+        <li class=household.text(|one| if one.totals.is_some() { "tile" } else { "tile away" }.into()) style=("--length", length(net))>
             <h3 translate="no" title=name prop:textContent=household.text(|one| one.name.clone())></h3>
             <Text class="phones" of=household.text(phones) />
-            <Figure of=household.text(net) />
+            <Figure of=net />
             <div class="balance" aria-hidden="true">
                 <span class="producer" style=("flex-grow", share(0))></span>
                 <span class="consumer" style=("flex-grow", share(1))></span>

@@ -12,7 +12,7 @@ use super::chart::RoomChart;
 use super::households::{Tile, size};
 use super::joining::{QrCode, short_address};
 use super::rounds::{Results, goal, time_left};
-use super::widgets::{Headline, Item, rows};
+use super::widgets::{Headline, Item, length, rows};
 use super::{ConnectionStatus, net_figure, phones};
 use crate::model::{RoomSum, is_paused, running_round, shown_round};
 use crate::state::{Console, Status};
@@ -92,14 +92,16 @@ fn DeviceTile(index: usize) -> impl IntoView {
         }
         .into()
     });
+    let output = device.text(move |device| match device.output {
+        _ if !device.enabled => t::off(),
+        Some(output) => format::signed(output, &unit.read()),
+        None => format::UNKNOWN.into(),
+    });
     view! {
-        <li class=class>
+        <li class=class style=("--length", length(output))>
             <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=device.text(|device| icons::guess(&device.name).path.into())></path></svg>
             <h3 prop:textContent=device.text(|device| format::name(&device.name))></h3>
-            <Figure of=device.text(move |device| match device.output {
-                _ if !device.enabled => t::off(),
-                output => output.map_or(format::UNKNOWN.into(), |output| format::signed(output, &unit.read())),
-            }) />
+            <Figure of=output />
         </li>
     }
 }
@@ -152,7 +154,7 @@ pub(super) fn Stage() -> impl IntoView {
         </main>
         <aside aria-label=t::joining()>
             <QrCode link=console.text(|state| state.joining.link.clone()) query=text(String::new) />
-            <div class="address" style=("--length", text(move || address.read().len().to_string()))>
+            <div class="address" style=("--length", length(address))>
                 <Headline label=text(t::scan_or_open) value=address />
             </div>
             <div class="typed" hidden=console.flag(|state| state.joining.code.is_none())>

@@ -42,6 +42,11 @@ pub(super) fn Button(
     .into_any()
 }
 
+/// In letters, so that the style sheet can shrink a long text to fit.
+pub(super) fn length(of: Memo<String>) -> Memo<String> {
+    text(move || of.read().chars().count().to_string())
+}
+
 #[component]
 pub(super) fn Headline(
     #[prop(optional)] id: Option<&'static str>,
