@@ -79,6 +79,10 @@ impl History {
         self.samples.iter_mut().for_each(|sample| sample.values.reverse());
     }
 
+    pub(crate) fn sample_count(&self) -> usize {
+        self.samples.len()
+    }
+
     pub(crate) fn chart(&self, now: Millis) -> Chart {
         let end = now / 1000 + 1;
         let span = self.samples.first().map_or(0, |first| end.saturating_sub(first.second));

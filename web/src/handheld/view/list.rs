@@ -16,9 +16,18 @@ use crate::state::AppState;
 /// The browser skips a group that is off screen.
 const GROUP: usize = 24;
 
-/// The style sheet divides by it, so it is never zero.
+/// The style sheet divides by it, so it is never zero. Each new value restyles all cards near the
+/// screen, and four digits are enough for shares in whole percent.
 fn divisor(sum: f64) -> String {
-    format::css_number(if sum > 0.0 { sum } else { 1.0 })
+    let mut step = 1.0;
+    while sum / step >= 10_000.0 {
+        step *= 10.0;
+    }
+    format::css_number(match sum {
+        ..=0.0 => 1.0,
+        ..10_000.0 => sum,
+        _ => (sum / step).round() * step,
+    })
 }
 
 #[component]

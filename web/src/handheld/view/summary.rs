@@ -82,8 +82,15 @@ fn Side(class: &'static str, label: String, value: Memo<String>) -> impl IntoVie
 #[component]
 fn History() -> impl IntoView {
     let model = AppState::get().model;
-    // It has one value a second, so the model's ticks are often enough.
-    let chart = Memo::new(move |_| model.read().history.chart(browser::now()));
+    // It has one value a second. Drawing it more often would make each tap wait for a layout.
+    let moment = Memo::new(move |_| {
+        let model = model.read();
+        (browser::now() / 1000, model.history.sample_count(), model.sign())
+    });
+    let chart = Memo::new(move |_| {
+        moment.track();
+        model.read_untracked().history.chart(browser::now())
+    });
     let path = move |read: fn(&Chart) -> &String| text(move || read(&chart.read()).clone());
     let caption = text(move || {
         let (chart, model) = (chart.read(), model.read());
