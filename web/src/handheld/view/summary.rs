@@ -87,10 +87,7 @@ fn History() -> impl IntoView {
         let model = model.read();
         (browser::now() / 1000, model.history.sample_count(), model.sign())
     });
-    let chart = Memo::new(move |_| {
-        moment.track();
-        model.read_untracked().history.chart(browser::now())
-    });
+    let chart = Memo::new(move |_| model.read_untracked().history.chart(moment.get().0 * 1000));
     let path = move |read: fn(&Chart) -> &String| text(move || read(&chart.read()).clone());
     let caption = text(move || {
         let (chart, model) = (chart.read(), model.read());
