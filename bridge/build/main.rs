@@ -48,6 +48,11 @@ fn build() -> Result<()> {
     }
     println!("cargo::rerun-if-env-changed=HOLEG_BUILD_LABEL");
 
+    // The fuzz targets serve no pages, and building them takes minutes.
+    if env::var_os("CARGO_CFG_FUZZING").is_some() {
+        println!("cargo::rustc-env=APP_BUILD=fuzzing");
+        return embed::write_table(&[], &out_dir);
+    }
     let mut files = wasm::build(root, &out_dir)?;
     files.extend(read_folder(&root.join("web/static"))?);
     files.push(File { path: "index.html".into(), bytes: fs::read(root.join("index.html"))? });

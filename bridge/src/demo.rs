@@ -8,13 +8,12 @@ use anyhow::Result;
 use holeg_protocol::{Command, CommandDecoder, Consumption, Dialect, Element, encode_update};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::time::{Instant, MissedTickBehavior, interval, sleep};
+use tokio::sync::watch;
+use tokio::time::sleep;
 use tokio_util::sync::CancellationToken;
 
 use crate::config::address::HostPort;
 
-const DAY: Duration = Duration::from_secs(240);
-const FIRST_HOUR: f32 = 9.0;
 const PANEL_PEAK_WATTS: f32 = 410.0;
 
 /// Name, amount, watts fed in, and whether it is on. The panels come first.
@@ -39,21 +38,6 @@ const EXTRAS: &[(&str, i32, f32, bool)] = &[
     ("Pool pump", 1, -550.0, true),
 ];
 
-/// The time of day, which all houses of a street share.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Daylight(Instant);
-
-impl Daylight {
-    pub(crate) fn starting_now() -> Self {
-        Self(Instant::now())
-    }
-
-    /// Since the first midnight.
-    pub(crate) fn hours(self) -> f32 {
-        FIRST_HOUR + 24.0 * self.0.elapsed().div_duration_f32(DAY)
-    }
-}
-
 /// The first house has [`DEVICES`] as they are, and each further one differs from its neighbours.
 fn furnish(house: usize, sign: f32) -> Vec<Element> {
     let extra = (house > 0).then(|| &EXTRAS[house % EXTRAS.len()]);
@@ -73,13 +57,14 @@ struct House {
     elements: Vec<Element>,
     dialect: Dialect,
     sign: f32,
-    daylight: Daylight,
+    /// The time of day, since the first midnight.
+    hours: watch::Receiver<f32>,
 }
 
 /// Starts the server of one house of the street, until `stop`, and returns its address.
 pub(crate) fn start(
     house: usize,
-    daylight: Daylight,
+    hours: watch::Receiver<f32>,
     (dialect, consumption): (Dialect, Consumption),
     stop: CancellationToken,
 ) -> Result<HostPort> {
@@ -88,7 +73,7 @@ pub(crate) fn start(
     let listener = TcpListener::from_std(listener)?;
     let address = listener.local_addr()?;
     let sign = if consumption == Consumption::Negative { 1.0 } else { -1.0 };
-    let mut house = House { elements: furnish(house, sign), dialect, sign, daylight };
+    let mut house = House { elements: furnish(house, sign), dialect, sign, hours };
     tokio::spawn(async move {
         while let Some(accepted) = stop.run_until_cancelled(listener.accept()).await {
             match accepted {
@@ -103,15 +88,14 @@ pub(crate) fn start(
 impl House {
     async fn serve(&mut self, mut stream: TcpStream) -> Result<()> {
         let _ = stream.set_nodelay(true);
-        let mut seconds = interval(Duration::from_secs(1));
-        seconds.set_missed_tick_behavior(MissedTickBehavior::Skip);
+        self.hours.mark_changed();
         let (mut decoder, mut buffer, mut sent) =
             (CommandDecoder::default(), [0; 1024], Vec::new());
         loop {
             tokio::select! {
                 biased;
-                _ = seconds.tick() => {
-                    self.elements[0].energy = self.sign * panel_watts(self.daylight.hours());
+                Ok(()) = self.hours.changed() => {
+                    self.elements[0].energy = self.sign * panel_watts(*self.hours.borrow());
                 }
                 length = stream.read(&mut buffer) => {
                     let mut input = &buffer[..length?];

@@ -6,12 +6,12 @@ use crate::Dialect;
 
 pub(crate) fn encode(name: &str, dialect: Dialect) -> Cow<'_, [u8]> {
     match dialect {
-        Dialect::Java => cesu8::to_java_cesu8(name),
+        Dialect::Java => simd_cesu8::mutf8::encode(name),
         Dialect::Documented => Cow::Borrowed(name.as_bytes()),
     }
 }
 
-/// The cesu8 crate rejects a whole name for one bad byte, so reading is done here.
+/// A name may mix both forms and bad bytes, and a crate's decoder would add to the phones' download.
 pub(crate) fn decode(mut bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(name) = str::from_utf8(bytes) {
         return Cow::Borrowed(name);

@@ -12,6 +12,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::config::Config;
 pub(crate) use guesses::{Guesses, Verdict};
+pub(crate) use secret::load as load_secret;
 pub(crate) use tokens::{Grant, Tokens};
 
 #[derive(Default)]
@@ -30,7 +31,7 @@ impl Access {
     pub(crate) fn new(config: &Config, issue: String, is_required: bool) -> Result<Self> {
         let mut access = Self { issue, ..Self::default() };
         if is_required {
-            access.require(config)?;
+            access.require(secret::load(config)?)?;
         } else {
             access.secret = secret::existing(config).ok().flatten();
         }
@@ -60,9 +61,9 @@ impl Access {
     }
 
     /// Turns pairing on.
-    pub(crate) fn require(&mut self, config: &Config) -> Result<()> {
+    pub(crate) fn require(&mut self, secret: String) -> Result<()> {
         if !self.is_required {
-            self.secret = Some(secret::load(config)?);
+            self.secret = Some(secret);
             self.is_required = true;
         }
         self.derive()

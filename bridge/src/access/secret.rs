@@ -38,8 +38,8 @@ fn has_leftover_syntax(secret: &str) -> bool {
     unquoted(secret).is_some() || secret.contains(" #") || secret.starts_with('$')
 }
 
-/// Takes the existing secret, or generates one and keeps it in its file.
-pub(super) fn load(config: &Config) -> Result<String> {
+/// Takes the existing secret, or generates one and keeps it in its file. It waits for the disk.
+pub(crate) fn load(config: &Config) -> Result<String> {
     if let Some(secret) = existing(config)? {
         return Ok(secret);
     }

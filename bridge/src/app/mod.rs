@@ -1,75 +1,68 @@
-//! The running bridge: a room, joined to its sources, its listeners and its files.
+//! The running bridge: the room, joined to its sources, its entrance and its files.
 
-mod capacity;
-mod joining;
+mod addresses;
+mod clients;
+mod console;
+mod entrance;
+mod failure;
+mod recording;
 mod setup;
 mod sources;
 mod state_file;
-pub(crate) mod view;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use anyhow::Result;
-use holeg_protocol::pages::console::{Round, SetupRequest};
-use jiff::Timestamp;
+use holeg_protocol::pages::console::SetupRequest;
 use parking_lot::Mutex;
-use tokio::sync::{Semaphore, mpsc, oneshot};
-use tokio::time::{Instant, sleep, sleep_until};
+use tokio::sync::{mpsc, oneshot};
+use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
-use tracing::warn;
 
-use crate::access::{Access, Guesses};
 use crate::config::Config;
-use crate::history::History;
-use crate::household::Household;
-use crate::rate::Allowance;
+use crate::hub::Hub;
 use crate::recording::Recorder;
-use crate::room::Room;
-use crate::telemetry::Count;
-use capacity::Capacity;
-use joining::Arrivals;
-pub(crate) use joining::{Addresses, encoded_name};
+use clients::Clients;
+use entrance::Entrance;
+pub(crate) use entrance::encoded_name;
+pub(crate) use failure::Failure;
+use recording::Recording;
 use sources::RunningSources;
 use state_file::{SavedState, StateFile};
 
-const TICK: Duration = Duration::from_secs(1);
-/// A round waits this long for HOLEG to show the reset, so that the mess before is not scored.
-const RESET_TIMEOUT: Duration = Duration::from_secs(3);
+/// So that a class that joins at once is saved in a few writes.
+const PAUSE_BETWEEN_SAVES: Duration = Duration::from_millis(100);
+const RETRY_SAVE_AFTER: Duration = Duration::from_secs(2);
 
 /// Asks the accept loop to listen at another address.
 pub(crate) type Rebind = (SocketAddr, oneshot::Sender<Result<()>>);
 
-pub(crate) struct App {
-    pub(crate) config: Config,
-    pub(crate) room: Arc<Room>,
-    pub(crate) history: Arc<History>,
-    pub(crate) access: Mutex<Access>,
-    pub(crate) guesses: Guesses,
-    pub(crate) addresses: Mutex<Addresses>,
-    /// Whether any other machine has sent a request.
-    pub(crate) was_reached: AtomicBool,
-    pub(crate) capacity: Capacity,
-    pub(crate) client_slots: Arc<Semaphore>,
-    pub(crate) client_numbers: Count,
-    /// Shared by all commands that come over HTTP with a household's token.
-    pub(crate) http_commands: Mutex<Allowance>,
+#[derive(Default)]
+pub(crate) struct Lifetime {
     /// Cancelled when somebody first looks at a household, which starts a replay.
     pub(crate) first_visit: CancellationToken,
     pub(crate) shutdown: CancellationToken,
     /// What shutdown waits for.
     pub(crate) tasks: TaskTracker,
-    arrivals: Mutex<Arrivals>,
+}
+
+/// Each part keeps its own state behind its methods.
+pub(crate) struct App {
+    pub(crate) config: Arc<Config>,
+    pub(crate) hub: Arc<Hub>,
+    pub(crate) entrance: Entrance,
+    pub(crate) clients: Clients,
+    pub(crate) lifetime: Lifetime,
     sources: Mutex<RunningSources>,
-    recorder: Mutex<Option<Arc<Recorder>>>,
-    finishing_recorders: TaskTracker,
-    remembered: Mutex<SetupRequest>,
+    recording: Recording,
     state_file: Arc<StateFile>,
-    rebinds: mpsc::Sender<Rebind>,
-    starting_round: tokio::sync::Mutex<()>,
+    /// The set-up view's choices, for the next start.
+    remembered: Mutex<SetupRequest>,
+    /// Held by a change of the set-up, which waits for the disk and the listener in its middle.
+    rebinds: tokio::sync::Mutex<mpsc::Sender<Rebind>>,
 }
 
 impl App {
@@ -79,113 +72,68 @@ impl App {
         rebinds: mpsc::Sender<Rebind>,
     ) -> Result<Arc<Self>> {
         let (state_file, saved) = StateFile::open(config.state_file.clone())?;
-        let (network, sources) = (&config.network, &config.sources);
-        let is_exposed = !bound.ip().is_loopback() || network.public_url.is_some();
-        let access = Access::new(&config, saved.link_issue, is_exposed && !network.no_auth)?;
-        if network.no_auth {
-            warn!(
-                "--no-auth: anyone who can reach this bridge can control HOLEG and download recordings"
-            );
-        } else if !access.is_required() && !network.allow_host.is_empty() {
-            warn!(
-                "--allow-host without pairing: anyone who can reach this bridge under that name is its operator. For a proxy or tunnel, use --public-url"
-            );
-        }
-        let capacity =
-            Capacity::claim(network.max_clients, sources.holeg.len() + sources.demo_households);
+        let (config, hub) = (Arc::new(config), Arc::new(Hub::new(saved.room())));
+        let households = config.sources.holeg.len() + config.sources.demo_households;
         let app = Arc::new(Self {
-            room: Arc::new(Room::new(saved.room)),
-            history: Arc::new(History::new()),
-            access: Mutex::new(access),
-            guesses: Guesses::default(),
-            addresses: Mutex::new(Addresses::new(bound, network)),
-            was_reached: AtomicBool::new(false),
-            client_slots: Arc::new(Semaphore::new(capacity.clients)),
-            capacity,
-            client_numbers: Count::default(),
-            http_commands: Mutex::default(),
-            first_visit: CancellationToken::new(),
-            shutdown: CancellationToken::new(),
-            tasks: TaskTracker::new(),
-            arrivals: Mutex::default(),
+            entrance: Entrance::new(
+                config.clone(),
+                hub.clone(),
+                bound,
+                (saved.link_issue, saved.last_url),
+            )?,
+            clients: Clients::new(config.network.max_clients, households),
+            lifetime: Lifetime::default(),
             sources: Mutex::default(),
-            recorder: Mutex::default(),
-            finishing_recorders: TaskTracker::new(),
-            remembered: Mutex::new(saved.setup),
+            recording: Recording::new(&config),
             state_file: Arc::new(state_file),
-            rebinds,
-            starting_round: tokio::sync::Mutex::default(),
+            remembered: Mutex::new(saved.setup),
+            rebinds: rebinds.into(),
             config,
+            hub,
         });
-        app.room.events.subscribe(app.history.clone());
+        app.state_file.take_as_saved(app.state()).await;
+        let file = match app.config.record {
+            Some(_) => Some(app.recording.create_file().await?),
+            None => None,
+        };
         app.add_sources(&app.config.sources).await?;
-        app.set_recording(app.config.record.is_some())?;
+        // With no wait since the households were added, so that it misses none of their Updates.
+        file.map_or(Ok(()), |file| app.recording.start(&app.hub, file))?;
         Ok(app)
     }
 
     pub(crate) fn recorder(&self) -> Option<Arc<Recorder>> {
-        self.recorder.lock().clone()
+        self.recording.recorder()
     }
 
     /// Stops recording, and returns when the last records are written.
     pub(crate) async fn finish_recording(&self) {
-        let _ = self.set_recording(false);
-        self.finishing_recorders.close();
-        self.finishing_recorders.wait().await;
+        self.recording.finish(&self.hub).await;
+    }
+
+    fn state(&self) -> SavedState {
+        SavedState::new(
+            self.hub.with(|room| room.saved()),
+            self.entrance.saved(),
+            self.remembered.lock().clone(),
+        )
     }
 
     /// Returns when the state is on disk, or has failed to get there.
     pub(crate) async fn save(&self) {
-        let state = || {
-            let (link_issue, setup) =
-                (self.access.lock().issue().to_owned(), self.remembered.lock().clone());
-            SavedState::new(self.room.saved(), link_issue, setup)
-        };
-        self.state_file.save(state).await;
+        self.state_file.save(|| self.state()).await;
     }
 
-    /// Does what time brings, for as long as it is polled.
-    pub(crate) async fn keep_time(self: &Arc<Self>) {
-        let (mut changes, mut tick) = (self.room.changes(), Instant::now());
+    /// Follows the room with the state file, for as long as it is polled.
+    pub(crate) async fn keep_saving(&self) {
         loop {
-            let round_end = self.room.rounds.lock().ends_at();
-            let now = Instant::now();
-            if round_end.is_some_and(|end| end <= now) {
-                self.room.end_round(now);
-            } else if tick <= now {
-                tick = now + TICK;
-                self.room.tick(now);
-                self.recorder().inspect(|recorder| recorder.tick());
-                // On a task of its own, as a slow disk must not delay the end of a round.
-                if !self.state_file.is_busy() {
-                    let app = self.clone();
-                    tokio::spawn(async move { app.save().await });
-                }
+            if self.state_file.failure().is_some() {
+                let _ = timeout(RETRY_SAVE_AFTER, self.hub.needs_saving()).await;
             } else {
-                tokio::select! {
-                    () = sleep_until(round_end.unwrap_or(tick).min(tick)) => {}
-                    _ = changes.changed() => {}
-                }
+                self.hub.needs_saving().await;
             }
+            self.save().await;
+            sleep(PAUSE_BETWEEN_SAVES).await;
         }
-    }
-
-    /// `None` if a round is under way already.
-    pub(crate) async fn start_round(
-        &self,
-        household: Option<Arc<Household>>,
-        round: Round,
-    ) -> Option<Round> {
-        let _only_one = self.starting_round.try_lock().ok()?;
-        if self.room.rounds.lock().ends_at().is_some() {
-            return None;
-        }
-        let (scope, began) = (household.as_ref(), Instant::now());
-        let reset = self.room.prepare_round(scope, began);
-        while !self.room.is_reset(scope) && began.elapsed() < RESET_TIMEOUT {
-            sleep(Duration::from_millis(10)).await;
-        }
-        let round = Round { reset, started: Timestamp::now().as_millisecond(), ..round };
-        Some(self.room.start_round(scope, round, Instant::now()))
     }
 }

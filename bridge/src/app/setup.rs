@@ -1,34 +1,35 @@
 //! What the set-up view can do: add households, let phones join, and record.
 
 use std::net::{Ipv4Addr, SocketAddr};
-use std::path::PathBuf;
-use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::Context;
+use holeg_protocol::pages::Trouble;
 use holeg_protocol::pages::console::{Setup, SetupRequest};
-use tokio::sync::oneshot;
+use tokio::sync::{mpsc, oneshot};
 
-use super::App;
+use super::failure::Failure;
+use super::{App, Rebind};
 use crate::config::{ReplayConfig, Sources, typed_path};
-use crate::household::Listener;
-use crate::recording::Recorder;
 
 impl App {
     pub(crate) fn setup(&self) -> Setup {
         Setup {
             remembered: self.remembered.lock().clone(),
-            is_shared: !self.addresses.lock().bound.ip().is_loopback(),
-            recording_folder: self.recording_folder().display().to_string(),
+            is_shared: !self.entrance.bound().ip().is_loopback(),
+            recording_folder: self.recording.folder().display().to_string(),
         }
     }
 
-    pub(crate) async fn set_up(&self, request: SetupRequest) -> Result<()> {
-        let holeg =
-            request.holeg.iter().map(|text| text.parse().map_err(|why: String| anyhow!(why)));
+    pub(crate) async fn set_up(&self, request: SetupRequest) -> Result<(), Failure> {
+        let rebinds = self.rebinds.lock().await;
+        let holeg = request
+            .holeg
+            .iter()
+            .map(|text| text.parse().map_err(|why: String| Failure::new(Trouble::BadAddress, why)));
         let replay =
             |path: &String| ReplayConfig { path: typed_path(path), speed: 1.0, repeat: false };
         let sources = Sources {
-            holeg: holeg.collect::<Result<_>>()?,
+            holeg: holeg.collect::<Result<_, _>>()?,
             demo_households: request.demo_households.unwrap_or(0),
             replay: request.replay.as_ref().map(replay),
             unit: request.unit.clone().filter(|unit| !unit.is_empty()).or(self
@@ -38,11 +39,11 @@ impl App {
                 .clone()),
         };
         // What can fail for reasons of the machine comes first, so that a retry adds nothing twice.
-        if let Some(is_shared) = request.share {
-            self.share(is_shared).await?;
+        if let Some(is_open) = request.share {
+            self.open_to_network(is_open, &rebinds).await?;
         }
         if let Some(is_recording) = request.record {
-            self.set_recording(is_recording)?;
+            self.set_recording(is_recording).await?;
         }
         self.add_sources(&sources).await?;
         self.remember(request);
@@ -51,7 +52,7 @@ impl App {
 
     /// Keeps the choices, for the set-up view of the next start.
     pub(crate) fn remember(&self, request: SetupRequest) {
-        let (households, sources) = (self.room.households(), self.sources.lock());
+        let (households, sources) = (self.hub.households(), self.sources.lock());
         let servers = households.iter().filter_map(|household| {
             Some(format!(
                 "{}={}",
@@ -71,47 +72,38 @@ impl App {
         remembered.record = request.record.or(remembered.record);
     }
 
-    async fn share(&self, is_shared: bool) -> Result<()> {
-        let bound = self.addresses.lock().bound;
-        if bound.ip().is_loopback() != is_shared {
+    async fn open_to_network(
+        &self,
+        is_open: bool,
+        rebinds: &mpsc::Sender<Rebind>,
+    ) -> Result<(), Failure> {
+        let bound = self.entrance.bound();
+        if bound.ip().is_loopback() != is_open {
             return Ok(());
         }
-        if is_shared {
-            self.require_pairing()?;
+        if is_open {
+            self.entrance.require_pairing().await?;
         }
-        let ip = if is_shared { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST };
+        let ip = if is_open { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST };
         let (address, (answer, outcome)) =
             (SocketAddr::new(ip.into(), bound.port()), oneshot::channel());
-        self.rebinds.send((address, answer)).await.ok().context("the bridge is shutting down")?;
-        outcome.await??;
-        self.addresses.lock().bound = address;
-        if !is_shared {
-            self.access.lock().close_sockets();
-            self.room.note_change();
-        }
+        let rebind = async {
+            rebinds.send((address, answer)).await.ok().context("the bridge is shutting down")?;
+            outcome.await?
+        };
+        rebind.await.map_err(Failure::of(Trouble::CannotListen))?;
+        self.entrance.set_bound(address);
+        self.entrance.refresh_addresses().await;
         Ok(())
     }
 
-    fn recording_folder(&self) -> PathBuf {
-        let own = || {
-            dirs::document_dir()
-                .or_else(dirs::home_dir)
-                .unwrap_or_default()
-                .join("HOLEG recordings")
-        };
-        self.config.record.clone().unwrap_or_else(own)
-    }
-
-    pub(super) fn set_recording(&self, is_recording: bool) -> Result<()> {
-        let mut recorder = self.recorder.lock();
-        if !is_recording && let Some(old) = recorder.take() {
-            self.room.events.unsubscribe(&(old.clone() as Arc<dyn Listener>));
-            self.finishing_recorders.spawn_blocking(move || old.finish());
-        } else if is_recording && recorder.is_none() {
-            ensure!(self.replay().is_none(), "a replay cannot be recorded");
-            let new = Recorder::start(&self.recording_folder(), &self.room.households())?;
-            self.room.events.subscribe(new.clone());
-            *recorder = Some(new);
+    async fn set_recording(&self, is_recording: bool) -> Result<(), Failure> {
+        if !is_recording {
+            self.recording.stop(&self.hub);
+        } else if self.replay().is_some() {
+            return Err(Failure::new(Trouble::ReplayMixed, "a replay cannot be recorded"));
+        } else if self.recorder().is_none() {
+            self.recording.start(&self.hub, self.recording.create_file().await?)?;
         }
         Ok(())
     }

@@ -3,24 +3,24 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use anyhow::{Result, ensure};
+use holeg_protocol::pages::Trouble;
 use holeg_protocol::{Consumption, Dialect, Source};
 use tokio_util::sync::CancellationToken;
 
 use super::App;
+use super::failure::{Failure, off_thread};
 use crate::config::address::HostPort;
 use crate::config::{MAX_DEMO_HOUSEHOLDS, ReplayConfig, Sources};
-use crate::demo::{self, Daylight};
-use crate::household::{Household, Profile};
-use crate::link::Link;
+use crate::demo;
+use crate::household::{HouseholdId, Profile};
 use crate::replay::Replay;
 use crate::telemetry::Throttle;
+use crate::upstream::Upstream;
 
 #[derive(Default)]
 pub(super) struct RunningSources {
     /// By household: how to stop its source, and a HOLEG's address.
-    pub(super) running: BTreeMap<usize, (CancellationToken, Option<HostPort>)>,
-    pub(super) daylight: Option<Daylight>,
+    pub(super) running: BTreeMap<HouseholdId, (CancellationToken, Option<HostPort>)>,
     pub(super) replay: Option<Arc<Replay>>,
 }
 
@@ -35,122 +35,131 @@ impl App {
         self.sources.lock().replay.clone()
     }
 
-    pub(super) fn names(&self) -> Vec<String> {
-        self.room.households().iter().map(|household| household.name().to_owned()).collect()
-    }
-
     pub(super) fn demo_households(&self) -> usize {
-        self.room.households().iter().filter(|one| one.profile.source == Source::Demo).count()
+        self.hub.households().iter().filter(|one| one.profile.source == Source::Demo).count()
     }
 
-    pub(super) async fn add_sources(&self, sources: &Sources) -> Result<()> {
+    pub(super) async fn add_sources(&self, sources: &Sources) -> Result<(), Failure> {
         let is_live = !sources.holeg.is_empty() || sources.demo_households > 0;
         let is_mixed = match &sources.replay {
-            Some(_) => is_live || !self.names().is_empty() || self.recorder().is_some(),
+            Some(_) => is_live || !self.hub.names().is_empty() || self.recorder().is_some(),
             None => is_live && self.replay().is_some(),
         };
-        ensure!(
-            !is_mixed,
-            "a replay cannot be combined with other households or with recording; remove those first"
-        );
-        let added = match &sources.replay {
-            Some(replay) => self.add_replay(replay, sources).await,
-            None => self.add_live(sources),
-        };
-        self.access.lock().set_households(self.names()).and(added)
+        if is_mixed {
+            let why = "a replay cannot be combined with other households or with recording; remove those first";
+            return Err(Failure::new(Trouble::ReplayMixed, why));
+        }
+        match &sources.replay {
+            Some(replay) => self.add_replay(replay, sources).await?,
+            None => self.add_live(sources)?,
+        }
+        self.entrance.follow_households()
     }
 
-    fn add_household(&self, mut profile: Profile, sources: &Sources) -> Arc<Household> {
+    fn as_configured(&self, mut profile: Profile, sources: &Sources) -> Profile {
         profile.consumption = self.config.consumption.or(profile.consumption);
         if let Some(unit) = &sources.unit {
             unit.trim().clone_into(&mut profile.unit);
         }
-        self.room.add(profile)
+        profile
     }
 
-    async fn add_replay(&self, config: &ReplayConfig, sources: &Sources) -> Result<()> {
-        let config = config.clone();
-        let replay = tokio::task::spawn_blocking(move || Replay::open(&config)).await??;
-        let (stop, mut households) = (self.shutdown.child_token(), Vec::new());
-        for mut profile in replay.profiles() {
+    async fn add_replay(&self, config: &ReplayConfig, sources: &Sources) -> Result<(), Failure> {
+        let (path, config) = (config.path.clone(), config.clone());
+        let exists = off_thread(move || Ok(path.exists())).await.unwrap_or(false);
+        let trouble = if exists { Trouble::ReplayUnreadable } else { Trouble::ReplayNotFound };
+        let replay =
+            off_thread(move || Replay::open(&config)).await.map_err(Failure::of(trouble))?;
+        let (mut names, mut profiles) = (Vec::new(), Vec::new());
+        for profile in replay.profiles() {
             // A household that was removed and added again is two in the recording.
-            profile.name = free_name(&profile.name, 1, &self.names());
-            let household = self.add_household(profile, sources);
-            self.sources.lock().running.insert(household.id, (stop.clone(), None));
-            households.push(household);
+            let name = free_name(&profile.name, 1, &names);
+            names.push(name.clone());
+            profiles.push(self.as_configured(Profile { name, ..profile }, sources));
         }
-        self.sources.lock().replay = Some(replay.clone());
-        tokio::spawn(
-            stop.run_until_cancelled_owned(replay.run(households, self.first_visit.clone())),
-        );
+        let ids: Vec<_> = self.hub.add(profiles).iter().map(|household| household.id).collect();
+        let (stop, mut running) = (self.lifetime.shutdown.child_token(), self.sources.lock());
+        running.running.extend(ids.iter().map(|&id| (id, (stop.clone(), None))));
+        running.replay = Some(replay.clone());
+        tokio::spawn(stop.run_until_cancelled_owned(replay.run(
+            self.hub.clone(),
+            ids,
+            self.lifetime.first_visit.clone(),
+        )));
         Ok(())
     }
 
-    fn add_live(&self, sources: &Sources) -> Result<()> {
-        let mut names = self.names();
-        let (known, demos) = (names.len(), self.demo_households());
-        ensure!(
-            sources.demo_households <= MAX_DEMO_HOUSEHOLDS - demos,
-            "there can be at most {MAX_DEMO_HOUSEHOLDS} demo households"
-        );
-        // All names first, so that a mistake adds nothing.
+    /// All of them, before anything is added, so that a mistake adds nothing.
+    fn new_names(&self, sources: &Sources) -> Result<Vec<String>, Failure> {
+        let mut names = self.hub.names();
+        let known = names.len();
+        if sources.demo_households > MAX_DEMO_HOUSEHOLDS - self.demo_households() {
+            let why = format!("there can be at most {MAX_DEMO_HOUSEHOLDS} demo households");
+            return Err(Failure::new(Trouble::TooManyDemos, why));
+        }
         for (index, server) in sources.holeg.iter().enumerate() {
-            names.push(server.name.clone().unwrap_or_else(|| free_name("home", index + 1, &names)));
+            let name = server.name.clone().unwrap_or_else(|| free_name("home", index + 1, &names));
+            if names.contains(&name) {
+                let why = format!(
+                    "two households are named '{name}'; give each its own name with NAME=HOST:PORT"
+                );
+                return Err(Failure::new(Trouble::NameTaken, why));
+            }
+            names.push(name);
         }
         for _ in 0..sources.demo_households {
             names.push(free_name("demo", 1, &names));
         }
-        for (index, name) in names.iter().enumerate() {
-            ensure!(
-                !names[..index].contains(name),
-                "two households are named '{name}'; give each its own name with NAME=HOST:PORT"
-            );
-        }
-        let mut names = names.into_iter().skip(known);
+        Ok(names.split_off(known))
+    }
+
+    fn add_live(&self, sources: &Sources) -> Result<(), Failure> {
+        let mut names = self.new_names(sources)?.into_iter();
+        let (mut profiles, mut servers) = (Vec::new(), Vec::new());
         for (server, name) in sources.holeg.iter().zip(&mut names) {
-            let profile =
-                Profile { name, source: Source::Holeg, unit: String::new(), consumption: None };
-            self.link(
-                self.add_household(profile, sources),
-                server.address.clone(),
-                self.shutdown.child_token(),
-            );
+            profiles.push(Profile {
+                name,
+                source: Source::Holeg,
+                unit: String::new(),
+                consumption: None,
+            });
+            servers.push((server.address.clone(), self.lifetime.shutdown.child_token()));
         }
-        for (house, name) in (demos..).zip(names) {
-            let sign = self.config.consumption.unwrap_or(Consumption::Negative);
-            let daylight = *self.sources.lock().daylight.get_or_insert_with(Daylight::starting_now);
-            let (stop, dialect) =
-                (self.shutdown.child_token(), self.config.dialect.unwrap_or(Dialect::Java));
-            let server = demo::start(house, daylight, (dialect, sign), stop.clone())?;
-            let profile =
-                Profile { name, source: Source::Demo, unit: "W".into(), consumption: Some(sign) };
-            self.link(self.add_household(profile, sources), server, stop);
+        let sign = self.config.consumption.unwrap_or(Consumption::Negative);
+        let dialect = self.config.dialect.unwrap_or(Dialect::Java);
+        for (house, name) in (self.demo_households()..).zip(names) {
+            let stop = self.lifetime.shutdown.child_token();
+            let server = demo::start(house, self.hub.hours(), (dialect, sign), stop.clone());
+            servers.push((server.map_err(Failure::of(Trouble::CannotListen))?, stop));
+            profiles.push(Profile {
+                name,
+                source: Source::Demo,
+                unit: "W".into(),
+                consumption: Some(sign),
+            });
+        }
+        let profiles =
+            profiles.into_iter().map(|profile| self.as_configured(profile, sources)).collect();
+        for (household, (server, stop)) in self.hub.add(profiles).into_iter().zip(servers) {
+            let address = (household.profile.source == Source::Holeg).then(|| server.clone());
+            self.sources.lock().running.insert(household.id, (stop.clone(), address));
+            let (hub, dialect) = (self.hub.clone(), self.config.dialect);
+            let upstream =
+                Upstream { hub, household, server, dialect, shutdown: stop, log: Throttle::new() };
+            self.lifetime.tasks.spawn(upstream.run());
         }
         Ok(())
     }
 
-    fn link(&self, household: Arc<Household>, server: HostPort, stop: CancellationToken) {
-        let address = (household.profile.source == Source::Holeg).then(|| server.clone());
-        self.sources.lock().running.insert(household.id, (stop.clone(), address));
-        let link = Link {
-            household,
-            server,
-            dialect: self.config.dialect,
-            shutdown: stop,
-            log: Throttle::new(),
-        };
-        self.tasks.spawn(link.run());
-    }
-
     /// A replay's households go together.
-    pub(crate) fn remove(&self, household: &Arc<Household>) -> Result<()> {
-        let is_replay = self.sources.lock().replay.take().is_some();
-        for household in self.room.within((!is_replay).then_some(household)) {
-            if let Some((stop, _)) = self.sources.lock().running.remove(&household.id) {
-                stop.cancel();
-            }
-            self.room.remove(&household);
+    pub(crate) fn remove(&self, household: HouseholdId) -> Result<(), Failure> {
+        let mut sources = self.sources.lock();
+        let is_replay = sources.replay.take().is_some();
+        for (id, (stop, _)) in sources.running.extract_if(.., |&id, _| is_replay || id == household)
+        {
+            stop.cancel();
+            self.hub.with(|room| room.remove(id));
         }
-        self.access.lock().set_households(self.names())
+        self.entrance.follow_households()
     }
 }

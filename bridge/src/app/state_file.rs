@@ -1,129 +1,206 @@
 //! What the console has decided, in one file that is replaced whole or not at all.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use holeg_protocol::pages::Trouble;
 use holeg_protocol::pages::console::SetupRequest;
+use jiff::Timestamp;
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 use tracing::warn;
 
-use crate::room::SavedRoom;
+use super::failure::Failure;
+use crate::household::SavedRules;
+use crate::room::{SavedLesson, SavedRoom, SavedSeats};
 
 const VERSION: u32 = 1;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
+/// A field that is not known is an error, as a misspelt `linkIssue` would revive revoked links.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub(super) struct SavedState {
     version: u32,
-    #[serde(flatten)]
-    pub(super) room: SavedRoom,
+    #[serde(default)]
+    households: BTreeMap<String, SavedRules>,
+    #[serde(default)]
+    seats: SavedSeats,
     #[serde(default)]
     pub(super) link_issue: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) last_url: Option<String>,
     #[serde(default)]
     pub(super) setup: SetupRequest,
+    lesson: Option<SavedLesson>,
 }
 
 impl SavedState {
-    pub(super) fn new(room: SavedRoom, link_issue: String, setup: SetupRequest) -> Self {
-        Self { version: VERSION, room, link_issue, setup }
+    pub(super) fn new(
+        room: SavedRoom,
+        (link_issue, last_url): (String, Option<String>),
+        setup: SetupRequest,
+    ) -> Self {
+        let SavedRoom { households, seats, lesson } = room;
+        Self {
+            version: VERSION,
+            households,
+            seats,
+            link_issue,
+            last_url,
+            setup,
+            lesson: Some(lesson),
+        }
+    }
+
+    pub(super) fn room(&self) -> SavedRoom {
+        let Self { households, seats, lesson, .. } = self.clone();
+        SavedRoom { households, seats, lesson: lesson.unwrap_or_default() }
     }
 
     fn parse(bytes: &[u8]) -> Result<Self> {
-        let text = str::from_utf8(bytes).ok().context("it must be saved as UTF-8 text")?;
-        let json: serde_json::Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
+        let text = str::from_utf8(bytes).ok().filter(|text| !text.contains('\0'));
+        let text = text.context("it must be saved as UTF-8 text")?.trim_start_matches('\u{feff}');
+        let json: serde_json::Value = serde_json::from_str(text)?;
         let is_newer = json["version"].as_u64().is_some_and(|version| version > VERSION.into());
         ensure!(!is_newer, "it was written by a newer holeg-bridge; upgrade this one");
-        Ok(serde_json::from_value(json)?)
+        Ok(serde_json::from_str(text)?)
     }
+}
+
+#[derive(Default)]
+struct Disk {
+    /// Taken at the first write, so that a second bridge cannot undo this one's revocations.
+    lock: Option<File>,
+    /// As this bridge last read or wrote them.
+    bytes: Option<Vec<u8>>,
 }
 
 pub(super) struct StateFile {
     path: Option<PathBuf>,
     /// Held while writing, which keeps the writes in order.
-    on_disk: tokio::sync::Mutex<SavedState>,
-    /// Taken at the first write, so that a second bridge cannot undo this one's revocations.
-    lock: Mutex<Option<File>>,
-    failure: Mutex<Option<String>>,
+    saved: tokio::sync::Mutex<SavedState>,
+    /// Only for threads that may wait.
+    disk: Mutex<Disk>,
+    failure: Mutex<Option<Trouble>>,
+}
+
+fn read(path: &Path) -> io::Result<Option<Vec<u8>>> {
+    match fs::read(path) {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            Ok(None)
+        }
+        outcome => outcome.map(Some),
+    }
 }
 
 impl StateFile {
     pub(super) fn open(path: Option<PathBuf>) -> Result<(Self, SavedState)> {
-        let mut state =
-            SavedState::new(SavedRoom::default(), String::new(), SetupRequest::default());
-        if let Some(path) = &path {
-            match fs::read(path) {
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {}
-                read => {
-                    state = read.map_err(Into::into).and_then(|bytes| SavedState::parse(&bytes)).with_context(|| {
-                        format!(
-                            "the console's rules in {} cannot be used (mend the file, or delete it, which also makes revoked links valid again)",
-                            path.display()
-                        )
-                    })?;
-                }
-            }
-        }
-        let on_disk = tokio::sync::Mutex::new(state.clone());
-        Ok((Self { path, on_disk, lock: Mutex::default(), failure: Mutex::default() }, state))
+        let load = |path: &Path| {
+            let bytes = read(path)?;
+            anyhow::Ok((bytes.as_deref().map(SavedState::parse).transpose()?, bytes))
+        };
+        let (state, bytes) = match &path {
+            None => (None, None),
+            Some(path) => load(path).with_context(|| {
+                format!(
+                    "the console's rules in {} cannot be used (mend the file, or delete it, which also makes revoked links valid again)",
+                    path.display()
+                )
+            })?,
+        };
+        let mut state = state.unwrap_or_default();
+        // A file without a lesson has that of the day on which it was written.
+        let written = path
+            .as_ref()
+            .and_then(|path| Timestamp::try_from(path.metadata().ok()?.modified().ok()?).ok());
+        state.lesson.get_or_insert_with(|| {
+            SavedLesson::started_at(written.unwrap_or_else(Timestamp::now).as_millisecond())
+        });
+        let (saved, failure) = Default::default();
+        Ok((Self { path, saved, disk: Mutex::new(Disk { lock: None, bytes }), failure }, state))
     }
 
-    pub(super) fn failure(&self) -> Option<String> {
-        self.failure.lock().clone()
+    /// So that a bridge in which nothing is decided writes nothing.
+    pub(super) async fn take_as_saved(&self, state: SavedState) {
+        *self.saved.lock().await = state;
     }
 
-    pub(super) fn is_busy(&self) -> bool {
-        self.on_disk.try_lock().is_err()
+    pub(super) fn failure(&self) -> Option<Trouble> {
+        *self.failure.lock()
     }
 
     pub(super) async fn save(self: &Arc<Self>, present: impl FnOnce() -> SavedState) {
-        let mut on_disk = self.on_disk.lock().await;
+        let mut saved = self.saved.lock().await;
         let (state, file) = (present(), self.clone());
-        if *on_disk == state {
+        if *saved == state {
             return;
         }
-        let json = serde_json::to_vec_pretty(&state).unwrap_or_default();
-        let Ok(outcome) = tokio::task::spawn_blocking(move || file.write(&json)).await else {
+        let Ok(outcome) =
+            tokio::task::spawn_blocking(move || file.write(&state).map(|()| state)).await
+        else {
             return;
         };
         let mut failure = self.failure.lock();
         match outcome {
-            Ok(()) => (*on_disk, *failure) = (state, None),
+            Ok(state) => (*saved, *failure) = (state, None),
             Err(error) => {
-                if failure.replace(format!("{error:#}")).is_none() {
-                    warn!(
-                        "rules, seats and revocations will not survive a restart: {error:#}. Give --state-file a writable place"
-                    );
+                if failure.replace(error.trouble) != Some(error.trouble) {
+                    warn!("rules, seats and revocations will not survive a restart: {error}");
                 }
             }
         }
     }
 
-    fn write(&self, json: &[u8]) -> Result<()> {
-        let path = self.path.as_ref().context("this user has no folder for settings")?;
-        self.replace(path, json).with_context(|| format!("cannot write {}", path.display()))
+    fn write(&self, state: &SavedState) -> Result<(), Failure> {
+        let unwritable = |why: String| {
+            Failure::new(Trouble::StateUnwritable, why + ". Give --state-file a writable place")
+        };
+        let path = self
+            .path
+            .as_ref()
+            .ok_or_else(|| unwritable("this user has no folder for settings".into()))?;
+        let json = serde_json::to_vec_pretty(state).unwrap_or_default();
+        match self.disk.lock().replace(path, json) {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(Failure::of(Trouble::StateTaken)(anyhow!(
+                "another bridge is using {}, or it was changed since this one read it. Restart this one, or give each its own --state-file",
+                path.display()
+            ))),
+            Err(error) => Err(unwritable(format!("cannot write {}: {error}", path.display()))),
+        }
     }
+}
 
-    fn replace(&self, path: &Path, json: &[u8]) -> io::Result<()> {
+impl Disk {
+    /// Returns false, and writes nothing, if that would undo what this bridge has not read.
+    fn replace(&mut self, path: &Path, json: Vec<u8>) -> io::Result<bool> {
         let folder = path.parent().unwrap_or(Path::new(""));
         fs::create_dir_all(folder)?;
-        let mut lock = self.lock.lock();
-        if lock.is_none() {
-            let file = File::create(path.with_added_extension("lock"))?;
-            // Some network drives have no locks, which is no reason to keep nothing.
-            if matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) {
-                return Err(io::Error::other("another bridge is using it"));
+        let lock = match self.lock.take() {
+            Some(lock) => lock,
+            None => {
+                let lock = File::create(path.with_added_extension("lock"))?;
+                // Some network drives have no locks, which is no reason to keep nothing.
+                if matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+                    return Ok(false);
+                }
+                lock
             }
-            *lock = Some(file);
+        };
+        if read(path)?.is_some_and(|bytes| Some(bytes) != self.bytes) {
+            return Ok(false);
         }
+        self.lock = Some(lock);
         let mut draft = NamedTempFile::new_in(folder).map_err(|error| error.kind())?;
-        draft.write_all(json)?;
+        draft.write_all(&json)?;
         draft.as_file().sync_all()?;
-        Ok(draft.persist(path).map(drop)?)
+        draft.persist(path)?;
+        self.bytes = Some(json);
+        Ok(true)
     }
 }

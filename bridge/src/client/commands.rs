@@ -9,7 +9,7 @@ use tokio_tungstenite::tungstenite::Message;
 use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
 
 use super::{Client, End, PROBE};
-use crate::household::QueuedCommand;
+use crate::household::{Origin, QueuedCommand};
 use crate::rate::Rate;
 use crate::telemetry::warn_sparingly;
 
@@ -19,13 +19,16 @@ const EXCESS_RATE: Rate = Rate { interval: Duration::from_millis(5), burst: 20_0
 impl Client {
     pub(super) async fn take_message(&mut self, message: Message) -> Result<(), End> {
         self.heard = Instant::now();
+        if let Some(seat) = self.admission.actor.seat().filter(|_| self.is_dealt) {
+            self.admission.hub.with(|room| room.hear(self.admission.household.id, seat));
+        }
         match (message, &mut self.handheld) {
             (Message::Binary(bytes), _) => self.take_commands(&bytes).await?,
             (Message::Pong(payload), Some(handheld)) if payload == PROBE => {
                 handheld.pacer.note_pong(self.heard);
             }
             (Message::Text(text), Some(handheld)) if handheld.follows_room && text == SYNC => {
-                let clock = self.sender.clock(self.heard);
+                let clock = self.screen.clock(self.heard);
                 self.socket.queue_json(&RoomNotice::Synced(Synced { clock }));
             }
             (Message::Text(text), handheld) => {
@@ -34,7 +37,7 @@ impl Client {
                 let wrong = || {
                     End::close(CloseCode::Unsupported, "commands must be sent as binary messages")
                 };
-                self.sender.basis = Some(basis.ok_or_else(wrong)?);
+                self.screen.basis = Some(basis.ok_or_else(wrong)?);
             }
             _ => {}
         }
@@ -44,7 +47,7 @@ impl Client {
     async fn take_commands(&mut self, mut bytes: &[u8]) -> Result<(), End> {
         loop {
             if !self.decoder.is_mid_command() {
-                self.command_list = self.sender.list_in_view();
+                self.command_list = self.screen.list_in_view();
             }
             let (command, dialect) = match self.decoder.decode(&mut bytes) {
                 Ok(Some(decoded)) => decoded,
@@ -55,11 +58,15 @@ impl Client {
                 }
             };
             self.commands += 1;
-            let super::Admission { room, household, role, number, seat, .. } = &self.admission;
-            let queued = QueuedCommand { client: *number, seat: *seat, command };
+            let super::Admission { hub, household, role, client, actor, .. } = &self.admission;
+            let queued = QueuedCommand { origin: Origin::Client(*client), actor: *actor, command };
             let (list, now) = (self.command_list, Instant::now());
-            let checked = self.sender.check(dialect, list, now);
-            match checked.and_then(|()| room.submit(household, *role, queued, list, now)) {
+            let checked = self.screen.check(dialect, list, now);
+            let verdict = hub.with(|room| {
+                checked.inspect_err(|&reason| room.note_refused(household.id, queued, reason))?;
+                room.submit(household.id, *role, queued, list)
+            });
+            match verdict {
                 Ok(expected) => {
                     if let Some(handheld) = &mut self.handheld {
                         handheld.pacer.note_tap(expected, now);
@@ -67,7 +74,6 @@ impl Client {
                     }
                 }
                 Err(reason) => {
-                    household.note_refused(queued, reason);
                     self.refuse(reason, now)?;
                     self.socket.make_room().await?;
                 }
@@ -90,7 +96,8 @@ impl Client {
                 self.socket.queue_json(&Notice::Refused { command: self.commands, reason });
             }
             _ => {
-                let (household, client) = (self.admission.household.name(), self.admission.number);
+                let (household, client) =
+                    (self.admission.household.name(), self.admission.client.0);
                 warn_sparingly!(household, client, reason = reason.keyword(), "refused a command");
             }
         }

@@ -79,14 +79,14 @@ impl Handheld {
         }
     }
 
-    /// Without `is_routine`, only a round's beginning and end are news.
+    /// Without `is_routine`, only a round's next phase is news.
     pub(super) fn send_round(
         &mut self,
         socket: &mut Socket,
         round: RoundProgress,
         is_routine: bool,
     ) {
-        let phase = |round: &RoundProgress| (round.goal, round.left == 0);
+        let phase = |round: &RoundProgress| (round.goal, round.phase);
         if self.round != round && (is_routine || phase(&self.round) != phase(&round)) {
             socket.queue_json(&RoomNotice::Round(round.clone()));
             self.round = round;

@@ -4,7 +4,7 @@ mod commands;
 mod handheld;
 mod outbox;
 mod pacer;
-mod sender;
+mod screen;
 mod socket;
 #[cfg(test)]
 mod tests;
@@ -22,17 +22,19 @@ use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
 use tokio_util::sync::CancellationToken;
 use tracing::debug;
 
-use crate::household::{Household, Snapshot, State};
+use crate::household::{Actor, ClientId, ListId, Snapshot, State};
+use crate::hub::{HouseholdHandle, Hub};
 use crate::rate::Allowance;
-use crate::room::Room;
-use crate::telemetry::warn_sparingly;
+use crate::telemetry::{Count, warn_sparingly};
 use handheld::Handheld;
 use pacer::Turn;
-pub(crate) use sender::COMMAND_RATE;
-use sender::Sender;
+pub(crate) use screen::COMMAND_RATE;
+use screen::Screen;
 pub(crate) use socket::{End, Socket, SocketEvent};
 
 const PING_EVERY: Duration = Duration::from_secs(10);
+/// While devices are dealt, a phone that has vanished must be noticed soon.
+const DEALT_PING_AFTER: Duration = Duration::from_millis(2500);
 const SILENCE_LIMIT: Duration = Duration::from_secs(25);
 /// A heartbeat vouches for the state before it, so none is sent while a newer waits this long.
 const HELD_TOO_LONG: Duration = Duration::from_millis(1200);
@@ -41,11 +43,13 @@ const PROBE: &[u8] = b"p";
 
 /// Who a client is, and where it may be.
 pub(crate) struct Admission {
-    pub(crate) room: Arc<Room>,
-    pub(crate) household: Arc<Household>,
+    pub(crate) hub: Arc<Hub>,
+    /// Handhelds, which share one Wi-Fi whatever their household.
+    pub(crate) crowd: Arc<Count>,
+    pub(crate) household: Arc<HouseholdHandle>,
     pub(crate) role: Role,
-    pub(crate) number: u32,
-    pub(crate) seat: u32,
+    pub(crate) client: ClientId,
+    pub(crate) actor: Actor,
     /// The operator, or whoever sits at the bridge's machine.
     pub(crate) is_host: bool,
     /// Cancelled when its link stops being valid. Looked at when the room changes.
@@ -62,18 +66,19 @@ pub(crate) struct Client {
     socket: Socket,
     admission: Admission,
     handheld: Option<Box<Handheld>>,
-    sender: Sender,
+    screen: Screen,
     decoder: CommandDecoder,
     /// The list in view when the command in `decoder` began.
-    command_list: Option<u64>,
+    command_list: Option<ListId>,
     commands: u64,
     excess: Allowance,
     /// The connection to HOLEG that the client believes to be up.
-    connection: Option<u64>,
+    connection: Option<ListId>,
     /// Since when there is a state that it has not been sent.
     outdated_since: Option<Instant>,
     being_written: Option<Arc<Snapshot>>,
     is_room_outdated: bool,
+    is_dealt: bool,
     heard: Instant,
     pinged: Instant,
 }
@@ -88,13 +93,13 @@ impl Client {
         let now = Instant::now();
         let handheld = greeting.map(|Greeting { hello, history }| {
             socket.queue_json(&Notice::Hello(hello));
-            Box::new(Handheld::new(admission.number, history, now))
+            Box::new(Handheld::new(admission.client.0, history, now))
         });
         Self {
             socket,
             admission,
             handheld,
-            sender: Sender::new(now),
+            screen: Screen::new(now),
             decoder: CommandDecoder::default(),
             command_list: None,
             commands: 0,
@@ -103,25 +108,28 @@ impl Client {
             outdated_since: Some(now),
             being_written: None,
             is_room_outdated: true,
+            is_dealt: false,
             heard: now,
             pinged: now,
         }
     }
 
     pub(crate) async fn run(&mut self, shutdown: &CancellationToken) {
-        let Admission { room, household, role, seat, .. } = &self.admission;
-        room.enter(household, *seat, *role, Instant::now());
+        let Admission { hub, crowd, household, role, actor, .. } = &self.admission;
+        household.counts.clients.add_one();
+        actor.seat().inspect(|&seat| hub.with(|room| room.enter(household.id, seat, *role)));
         if self.handheld.is_some() {
-            room.handhelds.add_one();
+            crowd.add_one();
         }
         let Err(end) = self.relay(shutdown).await;
 
-        let Admission { room, household, seat, number: client, .. } = &self.admission;
-        room.leave(household, *seat, Instant::now());
+        let Admission { hub, crowd, household, client, actor, .. } = &self.admission;
+        household.counts.clients.remove_one();
+        actor.seat().inspect(|&seat| hub.with(|room| room.leave(household.id, seat)));
         if self.handheld.is_some() {
-            room.handhelds.remove_one();
+            crowd.remove_one();
         }
-        let household = household.name();
+        let (household, client) = (household.name(), client.0);
         match &end {
             End::Close(code, reason) if !matches!(code, CloseCode::Away | CloseCode::Again) => {
                 warn_sparingly!(household, client, "closed a client with {code}: {reason}");
@@ -137,7 +145,7 @@ impl Client {
         shutdown: &CancellationToken,
     ) -> Result<std::convert::Infallible, End> {
         let mut states = self.admission.household.watch();
-        let mut room_changes = self.admission.room.changes();
+        let mut room_changes = self.admission.hub.changes();
         self.check_admission()?;
         // The hello goes out in one packet with the first state.
         self.send_state(&mut states, false)?;
@@ -163,7 +171,7 @@ impl Client {
                 }
                 event = self.socket.next() => {
                     if let Some(snapshot) = self.being_written.take_if(|_| self.socket.is_drained()) {
-                        self.sender.note_sent(&snapshot);
+                        self.screen.note_sent(&snapshot);
                     }
                     if let SocketEvent::Message(message) = event? {
                         self.take_message(message).await?;
@@ -175,17 +183,18 @@ impl Client {
     }
 
     fn check_admission(&mut self) -> Result<(), End> {
-        let Admission { room, household, revoked, .. } = &self.admission;
+        let Admission { hub, household, revoked, .. } = &self.admission;
         if revoked.is_cancelled() {
             return Err(End::close(
                 CloseCode::Policy,
                 "the link is no longer valid; get a new one",
             ));
         }
-        if room.household(household.name()).is_none_or(|present| present.id != household.id) {
+        if hub.household(household.name()).is_none_or(|present| present.id != household.id) {
             return Err(End::close(CloseCode::Away, "the household was removed"));
         }
-        self.is_room_outdated = true;
+        (self.is_room_outdated, self.is_dealt) =
+            (true, hub.with(|room| room.is_dealt(household.id)));
         Ok(())
     }
 
@@ -195,7 +204,7 @@ impl Client {
         states: &mut watch::Receiver<State>,
     ) -> Result<Instant, End> {
         if let Some(snapshot) = self.being_written.take() {
-            self.sender.note_sent(&snapshot);
+            self.screen.note_sent(&snapshot);
         }
         if self.outdated_since.is_some() && self.connection.is_some() {
             self.read_before_new_list().await?;
@@ -206,24 +215,24 @@ impl Client {
         match turn {
             Some(Turn::Answer) => self.send_state(states, true)?,
             Some(Turn::Now) => {
-                if self.handheld.is_some() && self.admission.room.handhelds.get() > 1 {
+                if self.handheld.is_some() && self.admission.crowd.get() > 1 {
                     // The phone that tapped goes first.
                     tokio::task::yield_now().await;
                 }
                 self.send_state(states, false)?;
             }
-            _ if self.is_room_outdated => self.send_room(false, now),
+            _ if self.is_room_outdated => self.send_room(false),
             _ => {}
         }
         let heartbeat = self.handheld.as_ref().map(|handheld| handheld.heartbeat_due());
-        let wake = heartbeat.unwrap_or(self.pinged + PING_EVERY);
+        let wake = heartbeat.unwrap_or(self.ping_due());
         Ok(if let Some(Turn::At(slot)) = turn { wake.min(slot) } else { wake })
     }
 
     /// Commands that are here already were meant for the old list, and must be judged by it.
     async fn read_before_new_list(&mut self) -> Result<(), End> {
         let newest = self.admission.household.snapshot();
-        if newest.is_some_and(|newest| !self.sender.has_been_sent(newest.list)) {
+        if newest.is_some_and(|newest| !self.screen.has_been_sent(newest.list)) {
             while let Some(event) = self.socket.next().now_or_never() {
                 if let SocketEvent::Message(message) = event? {
                     Box::pin(self.take_message(message)).await?;
@@ -273,17 +282,17 @@ impl Client {
         self.being_written = Some(snapshot.clone());
         let Some(handheld) = &mut self.handheld else { return Ok(()) };
 
-        let (Admission { room, household, .. }, now) = (&self.admission, Instant::now());
+        let (Admission { crowd, household, .. }, now) = (&self.admission, Instant::now());
         let is_after_tap = household.counts.updates.get() > handheld.updates_at_tap;
-        if handheld.pacer.note_sent(&snapshot, is_after_tap, room.handhelds.get(), now) {
+        if handheld.pacer.note_sent(&snapshot, is_after_tap, crowd.get(), now) {
             self.socket.queue_ping(PROBE);
         }
         let is_beating = handheld.is_heartbeat_near(now);
         if is_beating {
-            handheld.beat(&mut self.socket, Some(self.sender.clock(now)), now);
+            handheld.beat(&mut self.socket, Some(self.screen.clock(now)), now);
         }
-        self.is_room_outdated |= !self.sender.has_been_sent(snapshot.list);
-        self.send_room(is_beating || is_answer, now);
+        self.is_room_outdated |= !self.screen.has_been_sent(snapshot.list);
+        self.send_room(is_beating || is_answer);
         Ok(())
     }
 
@@ -297,42 +306,57 @@ impl Client {
     }
 
     /// `is_routine` also sends a round's figure and time.
-    fn send_room(&mut self, is_routine: bool, now: Instant) {
+    fn send_room(&mut self, is_routine: bool) {
         let is_outdated = std::mem::take(&mut self.is_room_outdated);
         let Some(handheld) = self.handheld.as_mut().filter(|handheld| handheld.follows_room) else {
             return;
         };
-        let Admission { room, household, seat, is_host, .. } = &self.admission;
+        let Admission { hub, household, actor, is_host, .. } = &self.admission;
         // Controls name indices, so they wait for the Update with their list.
         let has_list = |newest: Arc<Snapshot>| {
-            self.being_written.is_some() || self.sender.has_been_sent(newest.list)
+            self.being_written.is_some() || self.screen.has_been_sent(newest.list)
         };
         if is_outdated && household.snapshot().is_none_or(has_list) {
-            let controls = Controls { operator: *is_host, ..room.controls(household, *seat) };
+            let controls = Controls {
+                operator: *is_host,
+                ..hub.with(|room| room.controls(household.id, *actor))
+            };
             handheld.send_controls(&mut self.socket, controls);
         }
         if is_outdated || is_routine {
-            let round = room.rounds.lock().progress(household.name(), now);
+            let round = hub.with(|room| room.progress(household.id, *actor));
             handheld.send_round(&mut self.socket, round, is_routine);
         }
     }
 
+    fn ping_due(&self) -> Instant {
+        let routine = self.pinged + PING_EVERY;
+        if self.is_dealt {
+            routine.min(self.pinged.max(self.heard) + DEALT_PING_AFTER)
+        } else {
+            routine
+        }
+    }
+
     fn keep_alive(&mut self, now: Instant) -> Result<(), End> {
+        let ping_due = self.ping_due();
         let mut payload = &[][..];
         if let Some(handheld) = &mut self.handheld {
-            if now < handheld.heartbeat_due() && now < self.pinged + 2 * PING_EVERY {
+            if now < handheld.heartbeat_due() && now < ping_due + DEALT_PING_AFTER {
                 return Ok(());
             }
             let is_held = handheld.follows_room
                 && self.outdated_since.is_some_and(|since| now >= since + HELD_TOO_LONG);
-            handheld.beat(&mut self.socket, (!is_held).then(|| self.sender.clock(now)), now);
+            handheld.beat(&mut self.socket, (!is_held).then(|| self.screen.clock(now)), now);
             // A client may answer only the last of several pings.
             payload = if handheld.pacer.awaits_pong() { PROBE } else { payload };
-            self.send_room(true, now);
+            self.send_room(true);
         }
-        if now >= self.pinged + PING_EVERY {
+        if now >= ping_due {
             // Only an unanswered ping counts: the bridge itself may have been held up or asleep.
-            if self.pinged.saturating_duration_since(self.heard) + PING_EVERY > SILENCE_LIMIT {
+            if self.pinged.saturating_duration_since(self.heard) + (ping_due - self.pinged)
+                > SILENCE_LIMIT
+            {
                 let why = "no answer to pings; a client must keep reading";
                 return Err(End::close(CloseCode::Policy, why));
             }

@@ -17,7 +17,8 @@ fn snapshot(first_amount: i32, devices: usize) -> Snapshot {
     let bytes =
         encode_update(&(0..devices).map(element).collect::<Vec<_>>(), Dialect::Java).unwrap();
     let update = Update::parse(bytes.into()).unwrap();
-    Snapshot { update, connection: 1, list: 1, sign: Consumption::Negative, sums: Sums::default() }
+    let list = ListId::default();
+    Snapshot { update, connection: list, list, sign: Consumption::Negative, sums: Sums::default() }
 }
 
 #[test]

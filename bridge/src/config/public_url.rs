@@ -17,6 +17,18 @@ pub(crate) struct PublicUrl {
     pub(crate) prefix: String,
 }
 
+impl PublicUrl {
+    /// From an address bar, where it may be that of one of the bridge's own pages.
+    pub(crate) fn from_pasted(text: &str) -> Result<Self, String> {
+        let mut url: Self = text.split(['?', '#']).next().unwrap_or_default().parse()?;
+        let pages = ["/operator/report.html", "/operator", "/stage", "/index.html"];
+        if let Some(prefix) = pages.iter().find_map(|page| url.prefix.strip_suffix(page)) {
+            url.prefix = prefix.to_owned();
+        }
+        Ok(url)
+    }
+}
+
 impl FromStr for PublicUrl {
     type Err = String;
 

@@ -1,83 +1,168 @@
-//! Shares a household's devices out among seats, evenly, and moves as few as it can.
+//! Deals a household's devices out among seats.
+//!
+//! A seat owns its share until the deal ends. It loses a device only to a seat that has too few,
+//! and what it owns is merely lent to others while it is away.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Pairs of a seat and a device. With more seats than devices, seats share a device.
+use tokio::time::Instant;
+
+use super::ids::SeatId;
+use super::roster::DeviceId;
+
+type Hands = BTreeMap<SeatId, Vec<DeviceId>>;
+
 #[derive(Debug, Default)]
-pub(super) struct Deal(BTreeSet<(u32, u32)>);
+pub(super) struct Deal {
+    /// With more seats than devices, several own the same one.
+    owned: Hands,
+    /// For each seat that is here, the devices whose owners all are not.
+    borrowed: Hands,
+    away_since: BTreeMap<SeatId, Instant>,
+}
 
 impl Deal {
-    pub(super) fn has(&self, seat: u32, device: u32) -> bool {
-        self.0.contains(&(seat, device))
+    pub(super) fn restore(&mut self, seat: SeatId, device: DeviceId) {
+        self.owned.entry(seat).or_default().push(device);
     }
 
-    pub(super) fn share(&self, seat: u32) -> Vec<u32> {
-        self.0.range((seat, 0)..=(seat, u32::MAX)).map(|&(_, device)| device).collect()
+    /// Each seat with what it owns.
+    pub(super) fn owners(&self) -> impl Iterator<Item = (SeatId, &[DeviceId])> {
+        self.owned.iter().map(|(&seat, hand)| (seat, &hand[..]))
     }
 
-    pub(super) fn again(&self, seats: &BTreeSet<u32>, devices: &BTreeSet<u32>) -> Self {
-        let swap = |(first, second)| (second, first);
-        let pairs = self.0.iter().copied();
-        Self(if seats.len() >= devices.len() {
-            assign(seats, devices, &pairs.collect::<Vec<_>>()).collect()
-        } else {
-            assign(devices, seats, &pairs.map(swap).collect::<Vec<_>>()).map(swap).collect()
-        })
+    /// What it owns and what it has borrowed.
+    pub(super) fn share(&self, seat: SeatId) -> impl Iterator<Item = DeviceId> {
+        [&self.owned, &self.borrowed]
+            .into_iter()
+            .filter_map(move |hands| hands.get(&seat))
+            .flatten()
+            .copied()
+    }
+
+    pub(super) fn is_dealt_to(&self, here: &BTreeSet<SeatId>) -> bool {
+        self.borrowed.keys().eq(here)
+    }
+
+    /// Returns whether there were any. Deal again then.
+    pub(super) fn forget_seats(&mut self, is_long_ago: impl Fn(Instant) -> bool) -> bool {
+        let before = self.owned.len();
+        for (seat, _) in self.away_since.extract_if(.., |_, since| is_long_ago(*since)) {
+            self.owned.remove(&seat);
+        }
+        self.owned.len() < before
+    }
+
+    pub(super) fn again(&mut self, here: &BTreeSet<SeatId>, devices: &[DeviceId], now: Instant) {
+        self.away_since.retain(|seat, _| !here.contains(seat));
+        for seat in self.owned.keys().filter(|seat| !here.contains(seat)) {
+            self.away_since.entry(*seat).or_insert(now);
+        }
+        self.borrowed.retain(|seat, _| here.contains(seat));
+        for &seat in here {
+            self.owned.entry(seat).or_default();
+            self.borrowed.entry(seat).or_default();
+        }
+        hand_out(&mut self.owned, devices, |_| 0);
+        self.fill_empty_hands(devices);
+
+        let in_reach: BTreeSet<_> = here.iter().flat_map(|seat| &self.owned[seat]).collect();
+        let orphans: Vec<_> =
+            devices.iter().filter(|device| !in_reach.contains(device)).copied().collect();
+        let owned = |seat| self.owned[&seat].len();
+        hand_out(&mut self.borrowed, &orphans, owned);
+        while let Some((&poorest, _)) =
+            self.borrowed.iter().min_by_key(|&(&seat, hand)| hand.len() + owned(seat))
+            && take_from_richest(&mut self.borrowed, poorest, owned)
+        {}
+    }
+
+    fn fill_empty_hands(&mut self, devices: &[DeviceId]) {
+        let empty: Vec<_> =
+            self.owners().filter(|(_, hand)| hand.is_empty()).map(|(seat, _)| seat).collect();
+        let mut holders: BTreeMap<_, _> = devices.iter().map(|&device| (device, 0)).collect();
+        for device in self.owned.values().flatten() {
+            *holders.entry(*device).or_default() += 1;
+        }
+        for seat in empty {
+            while take_from_richest(&mut self.owned, seat, |_| 0) {}
+            if self.owned[&seat].is_empty()
+                && let Some((&device, count)) = holders.iter_mut().min_by_key(|(_, count)| **count)
+            {
+                *count += 1;
+                self.restore(seat, device);
+            }
+        }
     }
 }
 
-/// Gives each of `many` one of `few`, keeping the pairs of `before` as far as they fit.
-fn assign(
-    many: &BTreeSet<u32>,
-    few: &BTreeSet<u32>,
-    before: &[(u32, u32)],
-) -> impl Iterator<Item = (u32, u32)> + use<> {
-    let quota = many.len().checked_div(few.len()).unwrap_or(0);
-    let mut extras = many.len().checked_rem(few.len()).unwrap_or(0);
-    let mut loads: BTreeMap<u32, usize> = few.iter().map(|&one| (one, 0)).collect();
-    let mut assigned = BTreeMap::new();
-    for &(item, owner) in before {
-        let Some(load) = loads.get_mut(&owner) else { continue };
-        let fits = *load < quota || (*load == quota && extras > 0);
-        if fits && many.contains(&item) && !assigned.contains_key(&item) {
-            extras -= usize::from(*load == quota);
-            *load += 1;
-            assigned.insert(item, owner);
-        }
+/// Leaves the hands with just these devices, giving each that nobody has to the poorest seat.
+/// `besides` counts what a seat has elsewhere.
+fn hand_out(hands: &mut Hands, devices: &[DeviceId], besides: impl Fn(SeatId) -> usize) {
+    let wanted: BTreeSet<_> = devices.iter().collect();
+    hands.values_mut().for_each(|hand| hand.retain(|device| wanted.contains(device)));
+    let held: BTreeSet<_> = hands.values().flatten().copied().collect();
+    let mut by_size: BTreeSet<_> =
+        hands.iter().map(|(&seat, hand)| (hand.len() + besides(seat), seat)).collect();
+    for &device in devices.iter().filter(|device| !held.contains(device)) {
+        let Some((size, seat)) = by_size.pop_first() else { return };
+        hands.entry(seat).or_default().push(device);
+        by_size.insert((size + 1, seat));
     }
-    let mut by_load: BTreeSet<_> = loads.into_iter().map(|(owner, load)| (load, owner)).collect();
-    for item in many {
-        if !assigned.contains_key(item)
-            && let Some((load, owner)) = by_load.pop_first()
-        {
-            assigned.insert(*item, owner);
-            by_load.insert((load + 1, owner));
-        }
-    }
-    assigned.into_iter()
+}
+
+/// Moves one device to `taker` if that makes two hands more even, and returns whether it did.
+fn take_from_richest(hands: &mut Hands, taker: SeatId, besides: impl Fn(SeatId) -> usize) -> bool {
+    let own = hands[&taker].clone();
+    let givers =
+        hands.iter_mut().filter(|(_, hand)| hand.iter().any(|device| !own.contains(device)));
+    let richest = givers
+        .map(|(&seat, hand)| (hand.len() + besides(seat), hand))
+        .max_by_key(|&(size, _)| size);
+    let taken = richest.filter(|&(size, _)| size >= own.len() + besides(taker) + 2).and_then(
+        |(_, hand)| Some(hand.remove(hand.iter().rposition(|device| !own.contains(device))?)),
+    );
+    hands.entry(taker).or_default().extend(taken);
+    taken.is_some()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn shares(deal: &Deal, seats: u32) -> Vec<BTreeSet<DeviceId>> {
+        (0..seats).map(|seat| deal.share(SeatId(seat)).collect()).collect()
+    }
+
     #[test]
-    fn shares_stay_even_and_whole_while_phones_come_and_go() {
-        let mut random = fastrand::Rng::with_seed(3);
-        let (mut deal, mut seats, devices) = (Deal::default(), BTreeSet::new(), (0..9).collect());
-        for _ in 0..2000 {
-            let seat = random.u32(..18);
-            let is_joining = !seats.remove(&seat) && seats.insert(seat);
-            let next = deal.again(&seats, &devices);
-            let sizes: Vec<_> = seats.iter().map(|&seat| next.share(seat).len()).collect();
-            assert!(sizes.iter().all(|&size| size >= 1 && size.abs_diff(sizes[0]) <= 1));
-            assert!(next.0.iter().all(|(seat, _)| seats.contains(seat)));
-            let is_dealt = |&device: &u32| seats.iter().any(|&seat| next.has(seat, device));
-            assert!(seats.is_empty() || devices.iter().all(is_dealt));
-            if is_joining {
-                assert!(next.0.difference(&deal.0).all(|&(gainer, _)| gainer == seat));
-            }
-            deal = next;
+    fn phones_that_join_one_by_one_get_even_shares_and_only_they_gain() {
+        let (mut deal, devices) = (Deal::default(), Vec::from_iter((0..9).map(DeviceId)));
+        for seats in 1..=20 {
+            let before = shares(&deal, seats - 1);
+            deal.again(&(0..seats).map(SeatId).collect(), &devices, Instant::now());
+            let after = shares(&deal, seats);
+            let sizes = || after.iter().map(BTreeSet::len);
+            assert!(
+                sizes().min() >= Some(1) && sizes().max().unwrap() - sizes().min().unwrap() <= 1
+            );
+            assert!(before.iter().zip(&after).all(|(before, after)| after.is_subset(before)));
+            assert_eq!(after.iter().flatten().collect::<BTreeSet<_>>().len(), 9);
         }
+    }
+
+    #[test]
+    fn the_devices_of_a_phone_that_is_away_are_lent_evenly_and_come_back() {
+        let (mut deal, devices) = (Deal::default(), Vec::from_iter((0..12).map(DeviceId)));
+        let mut with = |seats: &[u32]| {
+            deal.again(&seats.iter().copied().map(SeatId).collect(), &devices, Instant::now());
+            shares(&deal, 3)
+        };
+        let own = with(&[0, 1, 2]);
+        assert_eq!(with(&[0])[0].len(), 12);
+        let lent = with(&[0, 2]);
+        assert!(
+            [0, 2].iter().all(|&seat| lent[seat].len() == 6 && lent[seat].is_superset(&own[seat]))
+        );
+        assert_eq!(with(&[0, 1, 2]), own);
     }
 }

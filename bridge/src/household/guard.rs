@@ -7,8 +7,8 @@ use bytes::Bytes;
 use holeg_protocol::{Command, Refusal, Update};
 use tokio::time::Instant;
 
-use super::QueuedCommand;
 use super::amount::AmountTracker;
+use super::ids::{Actor, ListId, Origin};
 
 /// How many commands may wait in the bridge.
 const QUEUE_LIMIT: usize = 16_384;
@@ -17,43 +17,58 @@ const UNCONFIRMED_LIMIT: usize = 262_144;
 const BATCH_SIZE: usize = 256;
 pub(super) const ANY_AMOUNT: RangeInclusive<i64> = 0..=i32::MAX as i64;
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct QueuedCommand {
+    pub(crate) origin: Origin,
+    pub(crate) actor: Actor,
+    pub(crate) command: Command,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Guard {
     update: Option<Update<Bytes>>,
-    list: u64,
-    amounts: Vec<i32>,
+    list: ListId,
+    /// By index, the amount and the switch that are shown.
+    shown: Vec<(i32, bool)>,
     /// By index, for the elements that have unconfirmed amount changes.
     trackers: HashMap<usize, AmountTracker>,
     /// By index, the switch positions that were asked for and are not shown yet.
     switches: HashMap<usize, bool>,
     queue: VecDeque<QueuedCommand>,
+    /// How many more changes were asked for than Updates have shown.
+    pub(super) unshown: usize,
+    /// Whether the last Update has changed an amount or a switch.
+    pub(super) has_moved: bool,
 }
 
 impl Guard {
     /// Takes in the newest Update and returns the number of its element list.
-    pub(super) fn observe(&mut self, update: &Update<Bytes>) -> u64 {
+    pub(super) fn observe(&mut self, update: &Update<Bytes>) -> ListId {
         let is_same_list =
             self.update.replace(update.clone()).is_some_and(|old| old.has_same_list_as(update));
         if !is_same_list {
-            self.list += 1;
+            self.list = self.list.next();
             // Their indices were meant for the old list.
             self.queue.clear();
         }
-        self.amounts.clear();
-        self.amounts.extend(update.entries().map(|entry| entry.amount));
+        self.shown.resize(update.element_count(), (0, false));
+        let mut changes = 0;
+        for (shown, entry) in self.shown.iter_mut().zip(update.entries()) {
+            changes += usize::from(shown.0 != entry.amount) + usize::from(shown.1 != entry.enabled);
+            *shown = (entry.amount, entry.enabled);
+        }
+        self.has_moved = is_same_list && changes > 0;
+        self.unshown = if is_same_list { self.unshown.saturating_sub(changes) } else { 0 };
         self.trackers.retain(|&index, tracker| {
-            match self.amounts.get(index) {
-                Some(&amount) if is_same_list => tracker.observe(amount),
-                Some(&amount) => tracker.observe_other_device(amount),
+            match self.shown.get(index) {
+                Some(&(amount, _)) if is_same_list => tracker.observe(amount),
+                Some(&(amount, _)) => tracker.observe_other_device(amount),
                 None => {}
             }
             !tracker.is_settled()
         });
-        if !self.switches.is_empty() {
-            let shown: Vec<_> = update.entries().map(|entry| entry.enabled).collect();
-            self.switches
-                .retain(|&index, asked| shown.get(index).is_some_and(|shown| shown != asked));
-        }
+        self.switches
+            .retain(|&index, asked| self.shown.get(index).is_some_and(|(_, shown)| shown != asked));
         self.list
     }
 
@@ -74,7 +89,7 @@ impl Guard {
     }
 
     /// The index of a command's device, if the sender was looking at the current list.
-    pub(super) fn locate(&self, command: Command, list: Option<u64>) -> Result<usize, Refusal> {
+    pub(super) fn locate(&self, command: Command, list: Option<ListId>) -> Result<usize, Refusal> {
         if self.update.is_none() {
             return Err(Refusal::HolegAway);
         }
@@ -82,7 +97,7 @@ impl Guard {
             return Err(Refusal::StaleList);
         }
         let index = usize::try_from(command.index()).ok();
-        index.filter(|&index| index < self.amounts.len()).ok_or(Refusal::BadIndex)
+        index.filter(|&index| index < self.shown.len()).ok_or(Refusal::BadIndex)
     }
 
     /// Queues a command for a device that [`Self::locate`] found, and says what to expect of it.
@@ -93,18 +108,21 @@ impl Guard {
         limit: &RangeInclusive<i64>,
         now: Instant,
     ) -> Result<Expected, Refusal> {
-        let amount = *self.amounts.get(index).ok_or(Refusal::BadIndex)?;
+        let (amount, is_on) = *self.shown.get(index).ok_or(Refusal::BadIndex)?;
         if self.queue.len() >= QUEUE_LIMIT {
             return Err(Refusal::Busy);
         }
         let expected = if let Command::SetEnable { enabled, .. } = queued.command {
-            self.switches.insert(index, enabled);
+            self.unshown +=
+                usize::from(self.switches.insert(index, enabled).unwrap_or(is_on) != enabled);
             Expected::Enabled(index, enabled)
         } else {
-            let capacity = UNCONFIRMED_LIMIT / self.amounts.len().max(8);
+            let capacity = UNCONFIRMED_LIMIT / self.shown.len().max(8);
             let tracker =
                 self.trackers.entry(index).or_insert_with(|| AmountTracker::new(amount, now));
+            let before = tracker.expected();
             queued.command = tracker.admit(queued.command, limit, capacity, now)?;
+            self.unshown += usize::from(tracker.expected() != before);
             Expected::Amount(index, tracker.expected())
         };
         self.queue.push_back(queued);

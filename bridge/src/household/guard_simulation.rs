@@ -30,7 +30,7 @@ struct World {
     kind: Kind,
     random: Rng,
     guard: Guard,
-    list: u64,
+    list: ListId,
     now: Instant,
     steps: u64,
     elements: Vec<Element>,
@@ -57,7 +57,7 @@ impl World {
             kind,
             random: Rng::with_seed(seed),
             guard: Guard::default(),
-            list: 0,
+            list: ListId::default(),
             now: Instant::now(),
             steps: 0,
             elements: ["Lamp", "Oven", "Fan"].map(element).into(),
@@ -78,7 +78,7 @@ impl World {
     fn tap(&mut self, command: Command) -> Result<(), Refusal> {
         let index = self.guard.locate(command, Some(self.list))?;
         self.guard.admit(
-            QueuedCommand { client: 1, seat: 1, command },
+            QueuedCommand { origin: Origin::Reset, actor: Actor::Operator, command },
             index,
             &ANY_AMOUNT,
             self.now,

@@ -12,13 +12,14 @@ const PLUS: Command = IncreaseAmount { index: 0 };
 
 struct Lamp {
     guard: Guard,
-    list: u64,
+    list: ListId,
     now: Instant,
 }
 
 impl Lamp {
     fn with_amount(amount: i32) -> Self {
-        let mut lamp = Self { guard: Guard::default(), list: 0, now: Instant::now() };
+        let mut lamp =
+            Self { guard: Guard::default(), list: ListId::default(), now: Instant::now() };
         lamp.update("Lamp", amount);
         lamp
     }
@@ -32,7 +33,7 @@ impl Lamp {
 
     fn send(&mut self, command: Command) -> Result<(), Refusal> {
         let index = self.guard.locate(command, Some(self.list))?;
-        let queued = QueuedCommand { client: 1, seat: 1, command };
+        let queued = QueuedCommand { origin: Origin::Reset, actor: Actor::Operator, command };
         self.guard.admit(queued, index, &ANY_AMOUNT, self.now).map(drop)
     }
 

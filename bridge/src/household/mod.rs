@@ -1,14 +1,19 @@
-//! Where a household's source and its clients meet. No sockets, and no clock of its own.
+//! One household: its newest state, the operator's rules and the guard. No sockets, clock or locks.
 //!
-//! An Update is the complete state, so clients watch only the newest one. Commands go the other
-//! way through the rules and the guard, whose checks and queue share one lock.
+//! An Update is the complete state, so only the newest is kept. Commands go the other way, through
+//! the `rules` and then the `guard`, which queues them.
 
 mod amount;
 mod deal;
-mod events;
 mod fault;
 mod guard;
+mod ids;
+mod roster;
 mod rules;
+mod saved;
+mod snapshot;
+mod starting_state;
+mod totals;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -16,227 +21,219 @@ use std::sync::Arc;
 use bytes::Bytes;
 use holeg_protocol::pages::Controls;
 use holeg_protocol::pages::console::{DeviceRule, Sums};
-use holeg_protocol::{Command, Consumption, Refusal, Source, Totals, Update};
-use parking_lot::Mutex;
-use serde::{Deserialize, Serialize};
-use tokio::sync::{Notify, watch};
+use holeg_protocol::{Consumption, Refusal, Update};
 use tokio::time::Instant;
 
-use crate::telemetry::Counts;
-pub(crate) use events::{Event, Events, Listener};
+use amount::QUIET_AFTER;
 pub(crate) use fault::{Fault, hex};
-pub(crate) use guard::Expected;
 use guard::{ANY_AMOUNT, Guard};
+pub(crate) use guard::{Expected, QueuedCommand};
+pub(crate) use ids::{Actor, ClientId, HouseholdId, ListId, Origin, SeatId};
+pub(crate) use roster::Roster;
 use rules::Rules;
-pub(crate) use rules::{ResetPlan, SavedRules, saved_devices};
-
-/// Stands in for the seat of a command that the operator sent.
-pub(crate) const OPERATOR_SEAT: u32 = 0;
-
-/// What stays the same about a household for a whole run. Recordings store it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Profile {
-    pub(crate) name: String,
-    pub(crate) source: Source,
-    pub(crate) unit: String,
-    pub(crate) consumption: Option<Consumption>,
-}
-
-impl Profile {
-    /// Which sign means consumption. Ask once for each element list.
-    pub(crate) fn sign(&self, update: &Update<Bytes>) -> Consumption {
-        let guess = || Consumption::guess(update.entries().map(|entry| entry.energy));
-        self.consumption.unwrap_or_else(guess)
-    }
-}
-
-pub(crate) fn sums(update: &Update<Bytes>, sign: Consumption) -> Sums {
-    let entries = update.entries();
-    Totals::of(entries.map(|entry| sign.element_output(entry.amount, entry.energy, entry.enabled)))
-        .into()
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum State {
-    /// The first attempt has had no outcome yet.
-    Connecting,
-    Down(Arc<Fault>),
-    Up(Arc<Snapshot>),
-}
-
-#[derive(Debug)]
-pub(crate) struct Snapshot {
-    pub(crate) update: Update<Bytes>,
-    /// Changes with each connection, for clients that were too slow to see the outage between.
-    pub(crate) connection: u64,
-    /// Changes whenever an index may have come to mean another device.
-    pub(crate) list: u64,
-    pub(crate) sign: Consumption,
-    pub(crate) sums: Sums,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct QueuedCommand {
-    /// The number of the socket or HTTP request that sent it.
-    pub(crate) client: u32,
-    /// The rules do not bind [`OPERATOR_SEAT`].
-    pub(crate) seat: u32,
-    pub(crate) command: Command,
-}
+pub(crate) use saved::SavedRules;
+pub(crate) use snapshot::{Profile, Snapshot, State, guess_sign};
+pub(crate) use totals::{room_total, rounded, sums};
 
 pub(crate) struct Household {
-    /// Never given to another household in the same run.
-    pub(crate) id: usize,
-    pub(crate) profile: Profile,
-    pub(crate) counts: Counts,
-    state: watch::Sender<State>,
-    gate: Mutex<Gate>,
-    has_commands: Notify,
-    events: Arc<Events>,
-}
-
-struct Gate {
+    id: HouseholdId,
+    profile: Profile,
+    state: State,
     guard: Guard,
     rules: Rules,
+    /// The last Update's. It outlasts an outage.
+    sign: Option<Consumption>,
+    /// When a command was last queued, or HOLEG last changed a switch or an amount.
+    active_at: Instant,
 }
 
 impl Household {
-    pub(crate) fn new(id: usize, profile: Profile, rules: SavedRules, events: Arc<Events>) -> Self {
+    pub(crate) fn new(id: HouseholdId, profile: Profile, saved: SavedRules, now: Instant) -> Self {
+        let mut rules = Rules::new(saved);
+        // What this run was started with counts for more than a choice in an earlier one.
+        rules.chosen_sign.take_if(|_| profile.consumption.is_some());
         Self {
             id,
             profile,
-            counts: Counts::default(),
-            state: watch::Sender::new(State::Connecting),
-            gate: Mutex::new(Gate { guard: Guard::default(), rules: Rules::new(rules) }),
-            has_commands: Notify::new(),
-            events,
+            state: State::Connecting,
+            guard: Guard::default(),
+            rules,
+            sign: None,
+            active_at: now,
         }
+    }
+
+    pub(crate) fn id(&self) -> HouseholdId {
+        self.id
     }
 
     pub(crate) fn name(&self) -> &str {
         &self.profile.name
     }
 
-    pub(crate) fn watch(&self) -> watch::Receiver<State> {
-        self.state.subscribe()
+    pub(crate) fn profile(&self) -> &Profile {
+        &self.profile
     }
 
-    pub(crate) fn state(&self) -> State {
-        self.state.borrow().clone()
+    pub(crate) fn state(&self) -> &State {
+        &self.state
     }
 
-    pub(crate) fn snapshot(&self) -> Option<Arc<Snapshot>> {
-        match self.state() {
-            State::Up(snapshot) => Some(snapshot),
-            State::Connecting | State::Down(_) => None,
+    pub(crate) fn sums(&self) -> Option<Sums> {
+        self.state.snapshot().map(|snapshot| snapshot.sums)
+    }
+
+    pub(crate) fn saved(&self) -> SavedRules {
+        self.rules.saved()
+    }
+
+    pub(crate) fn sign(&self) -> Option<Consumption> {
+        self.sign
+    }
+
+    pub(crate) fn chosen_sign(&self) -> Option<Consumption> {
+        self.rules.chosen_sign
+    }
+
+    /// It takes effect with the next Update. `None` leaves it to the option, or to a new guess.
+    pub(crate) fn choose_sign(&mut self, sign: Option<Consumption>) {
+        self.rules.chosen_sign = sign;
+        self.sign = self.state.snapshot().map(|snapshot| guess_sign(&snapshot.update));
+        self.rules.starting_sign =
+            self.rules.starting_sign.map(|kept| sign.or(self.sign).unwrap_or(kept));
+    }
+
+    /// `held` is a sign that must not change now, as in a round.
+    pub(crate) fn observe(
+        &mut self,
+        update: Update<Bytes>,
+        held: Option<Consumption>,
+        now: Instant,
+    ) -> Arc<Snapshot> {
+        let list = self.guard.observe(&update);
+        let previous = self.state.snapshot();
+        let is_same_list = previous.is_some_and(|previous| previous.list == list);
+        if is_same_list {
+            self.rules.devices.follow_values(&update);
+        } else {
+            self.rules.follow_list(&update);
         }
-    }
-
-    pub(crate) fn announce(&self, event: Event<'_>) {
-        self.events.publish(Some(self), event);
-    }
-
-    pub(crate) fn publish(&self, update: Update<Bytes>) {
-        let previous = self.snapshot();
-        let mut gate = self.gate.lock();
-        let list = gate.guard.observe(&update);
-        let sign = match &previous {
-            Some(previous) if previous.list == list => previous.sign,
-            _ => {
-                gate.rules.follow_list(&update);
-                self.profile.sign(&update)
-            }
-        };
-        drop(gate);
-        if previous.is_none() {
-            self.announce(Event::Up(update.dialect()));
+        if self.guard.has_moved {
+            self.active_at = now;
         }
+        let settled = held
+            .or(self.rules.chosen_sign)
+            .or(self.profile.consumption)
+            .or(self.rules.starting_sign);
+        let sign =
+            settled.or(self.sign.filter(|_| is_same_list)).unwrap_or_else(|| guess_sign(&update));
         let connection = previous.map_or(list, |previous| previous.connection);
-        let snapshot = Snapshot { sums: sums(&update, sign), update, connection, list, sign };
-        self.counts.updates.add_one();
-        self.announce(Event::Update(&snapshot));
-        self.state.send_replace(State::Up(Arc::new(snapshot)));
+        let snapshot =
+            Arc::new(Snapshot { sums: sums(&update, sign), update, connection, list, sign });
+        (self.state, self.sign) = (State::Up(snapshot.clone()), Some(sign));
+        snapshot
     }
 
-    /// Drops the state and the queued commands. Returns whether the fault is news.
-    pub(crate) fn report(&self, fault: &Fault) -> bool {
-        self.gate.lock().guard.reset();
-        let is_news = !matches!(self.state(), State::Down(known) if *known == *fault);
-        if is_news {
-            self.state.send_replace(State::Down(Arc::new(fault.clone())));
-            self.announce(Event::Down(fault.cause));
-        }
-        is_news
+    /// Drops the state and the queued commands. Returns the fault if it is news.
+    pub(crate) fn lose(&mut self, fault: &Fault) -> Option<Arc<Fault>> {
+        self.guard.reset();
+        let is_news = !matches!(&self.state, State::Down(known) if **known == *fault);
+        let fault = is_news.then(|| Arc::new(fault.clone()))?;
+        self.state = State::Down(fault.clone());
+        Some(fault)
     }
 
-    /// Queues a command from a sender that was looking at `list`.
+    /// Queues a command from somebody who was looking at `list`.
     pub(crate) fn submit(
-        &self,
+        &mut self,
         queued: QueuedCommand,
-        list: Option<u64>,
+        list: Option<ListId>,
         now: Instant,
     ) -> Result<Expected, Refusal> {
-        let Gate { guard, rules } = &mut *self.gate.lock();
-        let index = guard.locate(queued.command, list)?;
-        let limit = if queued.seat == OPERATOR_SEAT {
-            ANY_AMOUNT
-        } else {
-            rules.check(queued.seat, index)?
+        let index = self.guard.locate(queued.command, list)?;
+        let limit = match queued.actor {
+            Actor::Operator => ANY_AMOUNT,
+            Actor::Seat(seat) => self.rules.check(seat, index)?,
         };
-        let expected = guard.admit(queued, index, &limit, now)?;
-        self.has_commands.notify_one();
+        if !self.is_catching_up(now) {
+            self.guard.unshown = 0;
+        }
+        let expected = self.guard.admit(queued, index, &limit, now)?;
+        self.active_at = now;
         Ok(expected)
     }
 
-    pub(crate) fn note_refused(&self, queued: QueuedCommand, reason: Refusal) {
-        self.counts.refused(reason).add_one();
-        self.announce(Event::Refused(queued, reason));
-    }
-
-    pub(crate) fn note_forwarded(&self, queued: QueuedCommand) {
-        self.counts.forwarded.add_one();
-        self.announce(Event::Forwarded(queued));
-    }
-
     /// Moves the oldest few queued commands to `batch`.
-    pub(crate) fn take_commands(&self, batch: &mut Vec<QueuedCommand>) {
-        self.gate.lock().guard.take_commands(batch);
+    pub(crate) fn take_commands(&mut self, batch: &mut Vec<QueuedCommand>) {
+        self.guard.take_commands(batch);
     }
 
-    pub(crate) async fn commands_arrive(&self) {
-        self.has_commands.notified().await;
+    pub(crate) fn active_at(&self) -> Instant {
+        self.active_at
     }
 
-    pub(crate) fn rules<T>(&self, read: impl FnOnce(&SavedRules) -> T) -> T {
-        read(&self.gate.lock().rules.saved)
+    /// Whether HOLEG seems to be still working through the commands that it was sent.
+    pub(crate) fn is_catching_up(&self, now: Instant) -> bool {
+        self.guard.unshown > 0 && now < self.active_at + QUIET_AFTER
     }
 
-    pub(crate) fn change_rules(&self, change: impl FnOnce(&mut SavedRules)) {
-        let rules = &mut self.gate.lock().rules;
-        change(&mut rules.saved);
-        rules.deal_again();
+    pub(crate) fn is_paused(&self) -> bool {
+        self.rules.is_paused
     }
 
-    pub(crate) fn device_rules(&self) -> Vec<DeviceRule> {
-        self.gate.lock().rules.by_index.clone()
+    pub(crate) fn set_paused(&mut self, is_paused: bool) {
+        self.rules.is_paused = is_paused;
     }
 
-    pub(crate) fn set_device_rule(&self, index: usize, rule: DeviceRule, snapshot: &Snapshot) {
-        self.gate.lock().rules.set_rule(index, rule, &snapshot.update);
+    pub(crate) fn set_capped(&mut self, is_capped: bool) {
+        self.rules.set_capped(is_capped);
     }
 
-    /// Says which seats can be dealt a share. Returns whether shares may have changed.
-    pub(crate) fn set_seats(&self, seats: BTreeSet<u32>) -> bool {
-        self.gate.lock().rules.set_seats(seats)
+    /// The name and rule of each device of the last list, also while it is away.
+    pub(crate) fn device_rules(&self) -> impl Iterator<Item = (&str, DeviceRule)> {
+        self.rules
+            .devices
+            .present
+            .iter()
+            .map(|known| (known.element.name.as_str(), known.notes.rule))
     }
 
-    pub(crate) fn controls(&self, seat: u32) -> Controls {
-        self.gate.lock().rules.controls(seat)
+    /// Deal again afterwards, as locked devices are not dealt.
+    pub(crate) fn set_device_rule(&mut self, index: usize, rule: DeviceRule) {
+        if let Some(known) = self.rules.devices.present.get_mut(index) {
+            known.notes.rule = rule;
+        }
     }
 
-    /// `None` without a starting state.
-    pub(crate) fn reset_plan(&self, snapshot: &Snapshot) -> Option<ResetPlan> {
-        let Gate { guard, rules } = &*self.gate.lock();
-        Some(ResetPlan::new(rules.saved.starting_state.as_ref()?, &snapshot.update, guard))
+    pub(crate) fn controls(&self, actor: Actor) -> Controls {
+        let controls = actor.seat().map(|seat| self.rules.controls(seat)).unwrap_or_default();
+        Controls { sign: self.sign, ..controls }
+    }
+
+    pub(crate) fn is_dealt(&self) -> bool {
+        self.rules.deal.is_some()
+    }
+
+    /// Deal again afterwards.
+    pub(crate) fn set_dealt(&mut self, is_dealt: bool) {
+        self.rules.deal = is_dealt.then(|| self.rules.deal.take().unwrap_or_default());
+    }
+
+    /// Whether the shares are those for just these seats being here.
+    pub(crate) fn is_dealt_to(&self, here: &BTreeSet<SeatId>) -> bool {
+        self.rules.deal.as_ref().is_none_or(|deal| deal.is_dealt_to(here))
+    }
+
+    pub(crate) fn deal_again(&mut self, here: &BTreeSet<SeatId>, now: Instant) {
+        self.rules.deal_again(here, now);
+    }
+
+    /// Takes the shares from seats that left long ago. Returns whether there were any.
+    pub(crate) fn forget_seats(&mut self, is_long_ago: impl Fn(Instant) -> bool) -> bool {
+        self.rules.deal.as_mut().is_some_and(|deal| deal.forget_seats(is_long_ago))
+    }
+
+    pub(crate) fn shares(&self) -> Vec<(SeatId, Vec<usize>)> {
+        self.rules.shares()
     }
 }

@@ -1,207 +1,250 @@
 //! What the operator has decided for one household.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use bytes::Bytes;
+use holeg_protocol::pages::Controls;
 use holeg_protocol::pages::console::DeviceRule;
-use holeg_protocol::pages::{Controls, Twins, locate};
-use holeg_protocol::{Command, Element, Refusal, Update};
-use serde::{Deserialize, Serialize};
+use holeg_protocol::{Consumption, Element, Refusal, Update};
+use tokio::time::Instant;
 
 use super::deal::Deal;
-use super::guard::{ANY_AMOUNT, Guard};
+use super::guard::ANY_AMOUNT;
+use super::ids::SeatId;
+use super::roster::{DeviceId, Known, Roster, partners};
+use super::saved::{RuledDevice, SavedDevice, SavedRules};
 
-/// The part that survives a restart.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
-pub(crate) struct SavedRules {
-    pub(crate) paused: bool,
-    pub(crate) dealt: bool,
-    pub(crate) starting_state: Option<Vec<SavedDevice>>,
-    /// The whole list as it was at the last change of a rule, so that namesakes can be told apart.
-    devices: Vec<RuledDevice>,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Setting {
+    pub(super) amount: i32,
+    pub(super) enabled: bool,
+    /// The index that it had. A reset goes in this order.
+    pub(super) place: usize,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct SavedDevice {
-    name: String,
-    amount: i32,
-    energy: Option<f32>,
-    enabled: bool,
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Notes {
+    pub(super) rule: DeviceRule,
+    pub(super) start: Option<Setting>,
+    previous_start: Option<Setting>,
+    /// The most that phones may set in this round, unless the rule has a most of its own.
+    cap: Option<i32>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct RuledDevice {
-    device: SavedDevice,
-    rule: DeviceRule,
-}
+impl Notes {
+    fn limit(&self) -> RangeInclusive<i64> {
+        let least = self.rule.min.unwrap_or(0).max(0);
+        least.into()
+            ..=self.rule.max.or(self.cap.map(|cap| cap.max(least))).unwrap_or(i32::MAX).into()
+    }
 
-pub(crate) fn saved_devices(update: &Update<Bytes>) -> Vec<SavedDevice> {
-    let save = |Element { name, amount, energy, enabled }| SavedDevice {
-        name,
-        amount,
-        energy: energy.is_finite().then_some(energy),
-        enabled,
-    };
-    update.entries().map(|entry| save(entry.to_element())).collect()
-}
-
-/// For each saved device, its index in the Update.
-fn indices<'a>(
-    saved: impl Iterator<Item = &'a SavedDevice>,
-    update: &Update<Bytes>,
-) -> Vec<Option<usize>> {
-    let element = |device: &SavedDevice| Element {
-        name: device.name.clone(),
-        amount: device.amount,
-        energy: device.energy.unwrap_or(f32::NAN),
-        enabled: device.enabled,
-    };
-    let known: Vec<_> = saved.map(element).collect();
-    let present: Vec<_> = update.entries().map(|entry| entry.to_element()).collect();
-    locate(&Vec::from_iter(&known), &Vec::from_iter(&present), Twins::InOrder)
-}
-
-/// The way back to a starting state.
-#[derive(Debug, Default)]
-pub(crate) struct ResetPlan {
-    /// Also for a device that looks right, if a tap on it may still be on its way.
-    pub(crate) commands: Vec<Command>,
-    /// How many of them change what is shown.
-    pub(crate) changes: usize,
-    pub(crate) missing: Vec<String>,
-}
-
-impl ResetPlan {
-    pub(super) fn new(
-        starting_state: &[SavedDevice],
-        update: &Update<Bytes>,
-        guard: &Guard,
-    ) -> Self {
-        let present: Vec<_> = update.entries().collect();
-        let mut plan = Self::default();
-        for (saved, found) in starting_state.iter().zip(indices(starting_state.iter(), update)) {
-            let Some(found) = found else {
-                plan.missing.push(saved.name.clone());
-                continue;
-            };
-            let (index, now) = (found as i32, present[found]);
-            let amount = (saved.amount >= 0).then_some((
-                Command::SetAmount { index, amount: saved.amount },
-                saved.amount != now.amount,
-            ));
-            let switch = (
-                Command::SetEnable { index, enabled: saved.enabled },
-                saved.enabled != now.enabled,
-            );
-            for (command, differs) in amount.into_iter().chain([switch]) {
-                plan.changes += usize::from(differs);
-                plan.commands
-                    .extend((differs || guard.may_be_overtaken(command)).then_some(command));
-            }
-        }
-        plan
+    fn has_rule(&self) -> bool {
+        self.rule != DeviceRule::default()
     }
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Rules {
-    pub(super) saved: SavedRules,
-    /// One for each device of the current list.
-    pub(super) by_index: Vec<DeviceRule>,
-    /// The seats that can be dealt a share.
-    seats: BTreeSet<u32>,
-    deal: Deal,
+    pub(super) is_paused: bool,
+    pub(super) chosen_sign: Option<Consumption>,
+    /// There is one exactly while there is a starting state.
+    pub(super) starting_sign: Option<Consumption>,
+    pub(super) can_undo_start: bool,
+    pub(super) devices: Roster<Notes>,
+    pub(super) deal: Option<Deal>,
+    is_capped: bool,
 }
 
 impl Rules {
     pub(super) fn new(saved: SavedRules) -> Self {
-        Self { saved, ..Self::default() }
+        let mut rules = Self {
+            is_paused: saved.paused,
+            chosen_sign: saved.consumption,
+            can_undo_start: saved.previous_starting_state.is_some(),
+            deal: saved.dealt.then(Deal::default),
+            ..Self::default()
+        };
+        for RuledDevice { device, rule, seats } in saved.devices {
+            let id = rules.devices.push(device.into(), Notes { rule, ..Notes::default() });
+            if let Some(deal) = &mut rules.deal {
+                seats.into_iter().for_each(|seat| deal.restore(seat, id));
+            }
+        }
+        if let Some(start) = saved.starting_state {
+            let start: Vec<_> = start.into_iter().map(Element::from).collect();
+            let guess = Consumption::guess(start.iter().map(|element| element.energy));
+            rules.starting_sign = Some(saved.starting_consumption.unwrap_or(guess));
+            rules.restore_settings(start, |notes| &mut notes.start);
+        }
+        let previous = saved.previous_starting_state.into_iter().flatten().map(Element::from);
+        rules.restore_settings(previous.collect(), |notes| &mut notes.previous_start);
+        rules
+    }
+
+    fn restore_settings(
+        &mut self,
+        saved: Vec<Element>,
+        field: fn(&mut Notes) -> &mut Option<Setting>,
+    ) {
+        let known = Vec::from_iter(self.devices.present.iter().map(|known| &known.element));
+        for ((index, element), place) in
+            partners(&Vec::from_iter(&saved), &known).into_iter().zip(saved).zip(0..)
+        {
+            let setting = Setting { amount: element.amount, enabled: element.enabled, place };
+            let index = index.unwrap_or_else(|| {
+                self.devices.push(element, Notes::default());
+                self.devices.present.len() - 1
+            });
+            *field(&mut self.devices.present[index].notes) = Some(setting);
+        }
+    }
+
+    pub(super) fn saved(&self) -> SavedRules {
+        let settings = |field: fn(&Notes) -> Option<Setting>| {
+            let save = |(element, known): (Element, &Known<Notes>)| {
+                let Setting { amount, enabled, .. } = field(&known.notes)?;
+                Some(SavedDevice::from(Element { amount, enabled, ..element }))
+            };
+            self.devices.all().filter_map(save).collect()
+        };
+        let mut owners = BTreeMap::<DeviceId, Vec<SeatId>>::new();
+        for (seat, hand) in self.deal.iter().flat_map(Deal::owners) {
+            hand.iter().for_each(|&device| owners.entry(device).or_default().push(seat));
+        }
+        let Roster { present, absent, .. } = &self.devices;
+        let is_listed =
+            !owners.is_empty() || present.iter().chain(absent).any(|known| known.notes.has_rule());
+        let ruled = |(element, known): (Element, &Known<Notes>)| RuledDevice {
+            device: element.into(),
+            rule: known.notes.rule,
+            seats: owners.remove(&known.id).unwrap_or_default(),
+        };
+        SavedRules {
+            paused: self.is_paused,
+            dealt: self.deal.is_some(),
+            starting_state: self.starting_sign.map(|_| settings(|notes| notes.start)),
+            previous_starting_state: self
+                .can_undo_start
+                .then(|| settings(|notes| notes.previous_start)),
+            starting_consumption: self.starting_sign,
+            consumption: self.chosen_sign,
+            devices: if is_listed { self.devices.all().map(ruled).collect() } else { Vec::new() },
+        }
     }
 
     pub(super) fn follow_list(&mut self, update: &Update<Bytes>) {
-        self.by_index = vec![DeviceRule::default(); update.element_count()];
-        if !self.saved.devices.is_empty() {
-            for (ruled, index) in self.saved.devices.iter().zip(self.ruled_indices(update)) {
-                if let Some(index) = index {
-                    self.by_index[index] = ruled.rule;
-                }
-            }
+        let is_capped = self.is_capped;
+        self.devices.follow_list(
+            update,
+            |element| Notes { cap: is_capped.then_some(element.amount), ..Notes::default() },
+            |notes| {
+                notes.has_rule()
+                    || notes.start.or(notes.previous_start).is_some()
+                    || notes.cap.is_some()
+            },
+        );
+    }
+
+    fn all_notes(&mut self) -> impl Iterator<Item = &mut Notes> {
+        let Roster { present, absent, .. } = &mut self.devices;
+        present.iter_mut().chain(absent).map(|known| &mut known.notes)
+    }
+
+    /// Replaces the starting state, in a way that can be undone.
+    pub(super) fn keep_start(&mut self, update: &Update<Bytes>, sign: Consumption) {
+        self.can_undo_start = self.starting_sign.replace(sign).is_some();
+        self.all_notes().for_each(|notes| notes.previous_start = notes.start.take());
+        self.complete_start(update, sign);
+    }
+
+    /// Keeps the settings of the devices that have no starting state. Returns whether there were any.
+    pub(super) fn complete_start(&mut self, update: &Update<Bytes>, sign: Consumption) -> bool {
+        let mut has_grown = self.starting_sign.is_none();
+        self.starting_sign.get_or_insert(sign);
+        for ((known, entry), place) in
+            self.devices.present.iter_mut().zip(update.entries()).zip(0..)
+        {
+            has_grown |= known.notes.start.is_none();
+            known.notes.start.get_or_insert(Setting {
+                amount: entry.amount,
+                enabled: entry.enabled,
+                place,
+            });
         }
-        self.deal_again();
+        has_grown
     }
 
-    fn ruled_indices(&self, update: &Update<Bytes>) -> Vec<Option<usize>> {
-        indices(self.saved.devices.iter().map(|ruled| &ruled.device), update)
-    }
-
-    pub(super) fn set_rule(&mut self, index: usize, rule: DeviceRule, update: &Update<Bytes>) {
-        let Some(known) = self.by_index.get_mut(index) else { return };
-        *known = rule;
-        let is_ruled = |ruled: &RuledDevice| ruled.rule != DeviceRule::default();
-        let present = saved_devices(update).into_iter().zip(&self.by_index);
-        let mut devices: Vec<_> =
-            present.map(|(device, &rule)| RuledDevice { device, rule }).collect();
-        // A device that has left the list keeps its rule for when it comes back.
-        for (old, index) in self.saved.devices.iter().zip(self.ruled_indices(update)) {
-            let has_namesake = || devices.iter().any(|new| new.device.name == old.device.name);
-            if index.is_none() && is_ruled(old) && !has_namesake() {
-                devices.push(old.clone());
-            }
+    /// Returns whether there was something to undo.
+    pub(super) fn undo_start(&mut self) -> bool {
+        let can_undo = std::mem::take(&mut self.can_undo_start);
+        if can_undo {
+            self.all_notes().for_each(|notes| notes.start = notes.previous_start.take());
         }
-        self.saved.devices = if devices.iter().any(is_ruled) { devices } else { Vec::new() };
-        self.deal_again();
+        can_undo
     }
 
-    /// Returns whether shares may have changed.
-    pub(super) fn set_seats(&mut self, seats: BTreeSet<u32>) -> bool {
-        let has_changed = self.seats != seats;
-        self.seats = seats;
-        if has_changed {
-            self.deal_again();
+    /// Caps every device at its newest amount, or lifts the caps.
+    pub(super) fn set_capped(&mut self, is_capped: bool) {
+        let amounts: Vec<_> = self.devices.all().map(|(element, _)| element.amount).collect();
+        self.is_capped = is_capped;
+        for (notes, amount) in self.all_notes().zip(amounts) {
+            notes.cap = is_capped.then_some(amount);
         }
-        has_changed && self.saved.dealt
     }
 
-    pub(super) fn deal_again(&mut self) {
-        self.deal = if self.saved.dealt {
-            let open = (0..).zip(&self.by_index).filter(|(_, rule)| !rule.locked);
-            self.deal.again(&self.seats, &open.map(|(index, _)| index).collect())
-        } else {
-            Deal::default()
-        };
+    pub(super) fn deal_again(&mut self, here: &BTreeSet<SeatId>, now: Instant) {
+        if let Some(deal) = &mut self.deal {
+            let open = self.devices.present.iter().filter(|known| !known.notes.rule.locked);
+            deal.again(here, &Vec::from_iter(open.map(|known| known.id)), now);
+        }
+    }
+
+    /// Each seat with the indices of its share. A seat that is away still answers for its own.
+    pub(super) fn shares(&self) -> Vec<(SeatId, Vec<usize>)> {
+        let Some(deal) = &self.deal else { return Vec::new() };
+        let indices: BTreeMap<_, _> =
+            self.devices.present.iter().map(|known| known.id).zip(0..).collect();
+        let share =
+            |seat| deal.share(seat).filter_map(|device| indices.get(&device).copied()).collect();
+        deal.owners().map(|(seat, _)| (seat, share(seat))).collect()
     }
 
     /// The amounts that a seat may give this device, unless it may not touch it.
-    pub(super) fn check(&self, seat: u32, index: usize) -> Result<RangeInclusive<i64>, Refusal> {
-        let rule = self.by_index.get(index).copied().unwrap_or_default();
-        if self.saved.paused {
+    pub(super) fn check(&self, seat: SeatId, index: usize) -> Result<RangeInclusive<i64>, Refusal> {
+        let Known { id, notes, .. } = self.devices.present.get(index).ok_or(Refusal::BadIndex)?;
+        if self.is_paused {
             Err(Refusal::Paused)
-        } else if rule.locked {
+        } else if notes.rule.locked {
             Err(Refusal::Locked)
-        } else if self.saved.dealt && !self.deal.has(seat, index as u32) {
+        } else if self.deal.as_ref().is_some_and(|deal| deal.share(seat).all(|own| own != *id)) {
             Err(Refusal::NotYours)
         } else {
-            Ok(limit(rule))
+            Ok(notes.limit())
         }
     }
 
-    pub(super) fn controls(&self, seat: u32) -> Controls {
-        let barrier = self.saved.paused.then_some(Refusal::Paused);
-        let share = self.saved.dealt.then(|| self.deal.share(seat));
-        let mut controls = Controls { seat, barrier, share, ..Controls::default() };
-        for (index, &rule) in (0..).zip(&self.by_index) {
-            controls.locked.extend(rule.locked.then_some(index));
-            let limit = limit(rule);
+    pub(super) fn controls(&self, seat: SeatId) -> Controls {
+        let own: Option<BTreeSet<_>> = self.deal.as_ref().map(|deal| deal.share(seat).collect());
+        let listed = || (0..).zip(&self.devices.present);
+        let mut controls = Controls {
+            seat: seat.0,
+            barrier: self.is_paused.then_some(Refusal::Paused),
+            share: own.map(|own| {
+                listed()
+                    .filter(|(_, known)| own.contains(&known.id))
+                    .map(|(index, _)| index)
+                    .collect()
+            }),
+            ..Controls::default()
+        };
+        for (index, Known { notes, .. }) in listed() {
+            controls.locked.extend(notes.rule.locked.then_some(index));
+            let limit = notes.limit();
             if limit != ANY_AMOUNT {
                 controls.limits.extend([index, *limit.start() as u32, *limit.end() as u32]);
             }
         }
         controls
     }
-}
-
-fn limit(rule: DeviceRule) -> RangeInclusive<i64> {
-    rule.min.unwrap_or(0).max(0).into()..=rule.max.unwrap_or(i32::MAX).into()
 }

@@ -1,6 +1,6 @@
 //! The embedded web app.
 
-use axum::http::{HeaderMap, StatusCode, Uri, header};
+use axum::http::{HeaderMap, Method, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Redirect, Response};
 use percent_encoding::percent_decode_str;
 
@@ -18,7 +18,11 @@ struct Asset {
 
 static ASSETS: &[Asset] = include!(concat!(env!("OUT_DIR"), "/assets.rs"));
 
-pub(super) async fn serve(uri: Uri, headers: HeaderMap) -> Result<Response, Denied> {
+pub(super) async fn serve(
+    method: Method,
+    uri: Uri,
+    headers: HeaderMap,
+) -> Result<Response, Denied> {
     let path = match uri.path().strip_prefix('/').unwrap_or_default() {
         "" => "index.html",
         "operator" | "stage" => "operator.html",
@@ -26,8 +30,16 @@ pub(super) async fn serve(uri: Uri, headers: HeaderMap) -> Result<Response, Deni
     };
     let Some(asset) = ASSETS.iter().find(|asset| asset.path == path) else {
         let mended = mended_link(path).map(|link| Redirect::temporary(&link).into_response());
-        return mended.ok_or_else(|| Denied::not_found("There is no such page. The app is at /"));
+        return mended
+            .ok_or_else(|| Denied::not_found("There is no such page or route. The app is at /"));
     };
+    if !matches!(method, Method::GET | Method::HEAD) {
+        let refusal = Denied::new(
+            StatusCode::METHOD_NOT_ALLOWED,
+            "A page takes only GET. The routes for scripts are under /api",
+        );
+        return Ok(([(header::ALLOW, "GET,HEAD")], refusal).into_response());
+    }
 
     let tag = format!("W/\"{}\"", APP_BUILD);
     let is_cached = header_items(&headers, header::IF_NONE_MATCH, b',').any(|known| known == tag);

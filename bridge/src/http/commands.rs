@@ -1,23 +1,21 @@
 //! The routes that a household's own token may use too.
 
 use axum::Json;
-use axum::extract::{Path, Query, State};
+use axum::extract::{Query, State};
 use axum::http::StatusCode;
 use holeg_protocol::pages::console::{
-    CommandBody, CommandsOutcome, History, HouseholdState, RefusedCommand,
+    CommandBody, CommandKind, CommandsOutcome, History, HouseholdState, RefusedCommand,
 };
 use holeg_protocol::{Command, Refusal, Role};
 use serde_json::Value;
-use tokio::time::Instant;
 
-use super::pairing::open_household;
-use super::request::{Body, Narrowed, Options, parse_json};
+use super::body::{AnyBody, parse};
+use super::rights::require_operator;
+use super::scope::{Named, Narrowed, Options};
 use super::{Denied, Shared};
 use crate::access::Rights;
-use crate::app::view;
-use crate::client::COMMAND_RATE;
-use crate::history::KEPT_SECONDS;
-use crate::household::{OPERATOR_SEAT, QueuedCommand, Snapshot};
+use crate::household::{Actor, Origin, QueuedCommand, Snapshot};
+use crate::room::{KEPT_SECONDS, Scope};
 
 const HISTORY_POINTS: u64 = 720;
 
@@ -26,10 +24,11 @@ pub(super) async fn households(
     rights: Rights,
     Narrowed(scope): Narrowed,
 ) -> Json<Vec<HouseholdState>> {
-    app.first_visit.cancel();
-    let households = app.room.within(scope.as_ref());
-    let visible = households.iter().filter(|household| rights.role(household.name()).is_some());
-    Json(visible.map(|household| view::household(household, usize::MAX)).collect())
+    app.lifetime.first_visit.cancel();
+    let households = app.hub.households();
+    let visible =
+        households.iter().filter(|one| scope.covers(one.id) && rights.role(one.name()).is_some());
+    Json(visible.filter_map(|household| app.household_state(household, usize::MAX)).collect())
 }
 
 pub(super) async fn history(
@@ -38,30 +37,23 @@ pub(super) async fn history(
     Narrowed(scope): Narrowed,
     Query(options): Query<Options>,
 ) -> Result<Json<History>, Denied> {
-    if scope.is_none() {
-        super::api::require_operator(&rights)?;
+    if scope == Scope::Room {
+        require_operator(&rights)?;
     }
-    Ok(Json(app.history.recent(
-        scope.as_deref(),
-        options.seconds.unwrap_or(KEPT_SECONDS),
-        HISTORY_POINTS,
-    )))
+    let seconds = options.seconds.unwrap_or(KEPT_SECONDS);
+    Ok(Json(app.hub.with(|room| room.history(scope, seconds, HISTORY_POINTS))))
 }
 
 /// Takes one command or a list. Nothing is sent unless all of them are well-formed.
 pub(super) async fn submit(
     State(app): Shared,
     rights: Rights,
-    Path(name): Path<String>,
+    Named(household, role): Named,
     Query(options): Query<Options>,
-    Body(body): Body<Value>,
+    AnyBody(body): AnyBody,
 ) -> Result<(StatusCode, Json<CommandsOutcome>), Denied> {
-    let (household, role) = open_household(&app, &rights, &name)?;
-    let bodies: Vec<CommandBody> = parse_json(serde_json::from_value(if body.is_array() {
-        body
-    } else {
-        Value::Array(vec![body])
-    }))?;
+    let bodies = if let Value::Array(list) = body { list } else { vec![body] };
+    let bodies = bodies.into_iter().map(parse).collect::<Result<Vec<CommandBody>, _>>()?;
     let snapshot = household.snapshot();
     let commands = bodies
         .iter()
@@ -69,29 +61,30 @@ pub(super) async fn submit(
         .collect::<Result<Vec<_>, _>>()?;
 
     let is_operator = rights.is_operator();
-    let seat = if is_operator { OPERATOR_SEAT } else { app.room.seat(options.seat.as_deref()) };
+    let actor = if is_operator {
+        Actor::Operator
+    } else {
+        Actor::Seat(app.hub.with(|room| room.seat(options.seat.as_deref())))
+    };
     let role = if is_operator { Role::Control } else { role };
-    let (client, list, now) =
-        (app.client_numbers.add_one() as u32, snapshot.map(|one| one.list), Instant::now());
+    let (origin, list) = (Origin::Client(app.clients.next_id()), snapshot.map(|one| one.list));
     let mut outcome = CommandsOutcome { accepted: 0, refused: Vec::new() };
     for (number, command) in (1..).zip(commands) {
-        let queued = QueuedCommand { client, seat, command };
-        let is_allowed = is_operator || app.http_commands.lock().take(COMMAND_RATE, now);
-        let verdict = if is_allowed {
-            app.room.submit(&household, role, queued, list, now)
-        } else {
+        let queued = QueuedCommand { origin, actor, command };
+        let verdict = app.hub.with(|room| {
+            if is_operator || app.clients.allows_http_command() {
+                return room.submit(household.id, role, queued, list);
+            }
+            room.note_refused(household.id, queued, Refusal::RateLimited);
             Err(Refusal::RateLimited)
-        };
+        });
         match verdict {
             Ok(_) => outcome.accepted += 1,
-            Err(reason) => {
-                household.note_refused(queued, reason);
-                outcome.refused.push(RefusedCommand {
-                    command: number,
-                    reason,
-                    detail: explain(reason).into(),
-                });
-            }
+            Err(reason) => outcome.refused.push(RefusedCommand {
+                command: number,
+                reason,
+                detail: explain(reason).into(),
+            }),
         }
     }
     Ok((
@@ -121,6 +114,25 @@ fn command(body: &CommandBody, snapshot: Option<&Snapshot>) -> Result<Command, D
         // No index is negative, so the guard refuses it.
         (_, Some(_)) => -1,
     };
+    // A value that the command does not set may stand in it only if it asks for nothing more.
+    let shown = snapshot.and_then(|snapshot| snapshot.update.entries().nth(index.try_into().ok()?));
+    let (idle_amount, idle_switch) = match body.command {
+        CommandKind::SetAmount => (body.amount, shown.map(|entry| entry.enabled)),
+        CommandKind::SetEnable => (shown.map(|entry| entry.amount), body.enabled),
+        CommandKind::IncreaseAmount | CommandKind::DecreaseAmount => {
+            (Some(1), shown.map(|entry| entry.enabled))
+        }
+    };
+    if body.amount.zip(idle_amount).is_some_and(|(given, idle)| given != idle) {
+        return Err(Denied::bad_request(
+            "Only SetAmount sets \"amount\". IncreaseAmount and DecreaseAmount step by 1",
+        ));
+    }
+    if body.enabled.zip(idle_switch).is_some_and(|(given, idle)| given != idle) {
+        return Err(Denied::bad_request(
+            "Only SetEnable sets \"enabled\". Send it as a command of its own",
+        ));
+    }
     body.to_command(index).ok_or_else(|| {
         Denied::bad_request("SetAmount needs \"amount\", and SetEnable needs \"enabled\"")
     })

@@ -11,9 +11,9 @@ use holeg_protocol::pages::console::ConsoleState;
 use tokio::time::{Instant, MissedTickBehavior, interval};
 
 use super::Shared;
-use super::origin::Visitor;
-use super::request::{Connection, Options};
-use super::upgrade::{handshake, open_socket};
+use super::handshake::{handshake, open_socket};
+use super::request::{Connection, Visitor};
+use super::scope::Options;
 use crate::client::{End, Socket};
 
 const LOOK_EVERY: Duration = Duration::from_millis(200);
@@ -29,13 +29,14 @@ pub(super) async fn open(
 ) -> Result<Response, Response> {
     let response = handshake(&mut request).map_err(|refusal| *refusal)?;
     let connection = request.extensions_mut().remove::<Connection>();
-    app.tasks.clone().spawn(async move {
+    app.lifetime.tasks.clone().spawn(async move {
         let Some(mut socket) = open_socket(request).await else { return };
-        app.first_visit.cancel();
+        app.lifetime.first_visit.cancel();
         let seconds = options.seconds.unwrap_or(CHART_SECONDS);
         let state =
             || app.console_state(options.household.as_deref(), seconds, visitor.is_own_machine);
         let Err(end) = app
+            .lifetime
             .shutdown
             .run_until_cancelled(push(&mut socket, state))
             .await

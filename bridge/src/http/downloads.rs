@@ -24,7 +24,8 @@ const REPORT_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; fram
 /// The run's name and its recording.
 async fn recording(app: &App) -> Result<(String, Input), Denied> {
     if let Some(recorder) = app.recorder() {
-        let written = spawn_blocking(move || (recorder.run_name(), recorder.written_so_far()));
+        let time = app.hub.time();
+        let written = spawn_blocking(move || (recorder.run_name(), recorder.written_until(time)));
         return Ok(written.await.map_err(anyhow::Error::from)?);
     }
     let replayed = app.replay().map(|replay| ("holeg-replay".to_owned(), replay.input()));

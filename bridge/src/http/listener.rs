@@ -18,14 +18,13 @@ use tokio_rustls::TlsAcceptor;
 use tower::ServiceExt;
 
 use super::request::Connection;
-use super::status;
 use super::tls::Certificate;
+use super::{MAX_REQUEST_HEAD, status};
 use crate::app::{App, Rebind};
 use crate::stream::Stream;
 use crate::telemetry::warn_sparingly;
 
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
-const MAX_REQUEST_HEAD: usize = 32 << 10;
 const TLS_HANDSHAKE_BYTE: u8 = 0x16;
 const TOO_BUSY: &[u8] =
     b"HTTP/1.1 503 Service Unavailable\r\nretry-after: 5\r\nconnection: close\r\ncontent-length: 21\r\n\r\ntoo many connections\n";
@@ -80,7 +79,7 @@ pub(crate) async fn serve(
     tls: Option<Arc<Certificate>>,
     mut rebinds: mpsc::Receiver<Rebind>,
 ) -> anyhow::Error {
-    let max_connections = app.capacity.connections;
+    let max_connections = app.clients.most_connections();
     let permits = Arc::new(Semaphore::new(max_connections));
     let routes = super::routes(app);
     let plain_routes = status::plain_routes_beside_tls();

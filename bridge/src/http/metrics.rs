@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use holeg_protocol::Refusal;
 
-use crate::household::Household;
+use crate::hub::HouseholdHandle;
 
-type Getter = fn(&Household) -> u64;
+type Getter = fn(&HouseholdHandle) -> u64;
 
 const PER_HOUSEHOLD: &[(&str, &str, Getter)] = &[
     ("clients", "WebSocket clients now.", |home| home.counts.clients.get()),
@@ -18,7 +18,7 @@ const PER_HOUSEHOLD: &[(&str, &str, Getter)] = &[
     ("commands_forwarded_total", "Commands written to HOLEG.", |home| home.counts.forwarded.get()),
 ];
 
-pub(super) fn render(households: &[Arc<Household>], lost_records: Option<u64>) -> String {
+pub(super) fn render(households: &[Arc<HouseholdHandle>], lost_records: Option<u64>) -> String {
     let mut text = String::new();
     for (name, help, getter) in PER_HOUSEHOLD {
         text += &heading(name, help);

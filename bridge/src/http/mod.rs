@@ -2,15 +2,22 @@
 
 mod api;
 mod assets;
+mod body;
 mod commands;
 mod console_socket;
+mod denied;
 mod downloads;
+mod handshake;
 pub(crate) mod listener;
 mod metrics;
 mod operator;
 mod origin;
 mod pairing;
 mod request;
+mod rights;
+mod rounds;
+mod rules;
+mod scope;
 mod setup;
 mod status;
 pub(crate) mod tls;
@@ -20,18 +27,21 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::{Request, State};
-use axum::http::{HeaderValue, StatusCode, header};
+use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::middleware::{Next, from_fn, from_fn_with_state};
 use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::{delete, get, post};
 use tower::ServiceExt;
 
 use crate::app::App;
+use denied::Denied;
 
 /// Tells the pages that an answer is the bridge's, and not a proxy's.
 const BRIDGE_HEADER: &str = "holeg-bridge";
 /// Sent by the pages.
 const PAGE_HEADER: &str = "holeg-page";
+
+const MAX_REQUEST_HEAD: usize = 32 << 10;
 
 const PROTECTIVE_HEADERS: &[(&str, &str)] = &[
     (
@@ -51,50 +61,26 @@ const PROTECTIVE_HEADERS: &[(&str, &str)] = &[
 
 type Shared = State<Arc<App>>;
 
-/// A refusal, with a sentence that says what to do.
-pub(crate) struct Denied(StatusCode, String);
-
-impl Denied {
-    fn bad_request<T: Into<String>>(why: T) -> Self {
-        Self(StatusCode::BAD_REQUEST, why.into())
-    }
-
-    fn not_found(why: impl Into<String>) -> Self {
-        Self(StatusCode::NOT_FOUND, why.into())
-    }
-
-    fn conflict(why: impl Into<String>) -> Self {
-        Self(StatusCode::CONFLICT, why.into())
-    }
-}
-
-impl From<anyhow::Error> for Denied {
-    fn from(error: anyhow::Error) -> Self {
-        Self::bad_request(format!("{error:#}"))
-    }
-}
-
-impl IntoResponse for Denied {
-    fn into_response(self) -> Response {
-        let challenge =
-            (self.0 == StatusCode::UNAUTHORIZED).then_some([(header::WWW_AUTHENTICATE, "Bearer")]);
-        (self.0, challenge, self.1 + "\n").into_response()
-    }
-}
-
 /// Whatever is added here needs the operator's rights.
 fn operator_routes(app: &Arc<App>) -> Router<Arc<App>> {
     Router::new()
         .route("/api/households/{name}", delete(setup::remove_household))
-        .route("/api/households/{name}/elements/{index}/rule", post(api::set_rule))
+        .route(
+            "/api/households/{name}/elements/{index}/rule",
+            post(rules::replace).patch(rules::change),
+        )
+        .route("/api/rules", post(rules::replace_all).patch(rules::change_all))
+        .route("/api/consumption", post(api::set_consumption))
         .route("/api/pause", post(api::pause))
         .route("/api/resume", post(api::resume))
         .route("/api/starting-state", post(api::keep_starting_state))
+        .route("/api/starting-state/undo", post(api::undo_starting_state))
         .route("/api/reset", post(api::reset))
         .route("/api/deal", post(api::deal).delete(api::end_deal))
-        .route("/api/rounds", get(api::rounds).post(api::start_round).delete(api::end_round))
+        .route("/api/rounds", get(rounds::list).post(rounds::start).delete(rounds::end))
+        .route("/api/lesson", get(rounds::lesson).post(rounds::begin_lesson))
         .route("/api/seats", get(api::seats))
-        .route("/api/seats/{seat}/mute", post(api::mute).delete(api::unmute))
+        .route("/api/seats/{seat}/mute", post(api::set_muted).delete(api::set_muted))
         .route("/api/feed", get(api::feed))
         .route("/api/links", get(api::links).post(api::reissue_links))
         .route("/api/replay", get(api::replay).post(api::steer_replay))
@@ -120,11 +106,13 @@ fn routes(app: &Arc<App>) -> Router {
         .route("/api/households/{name}/commands", post(commands::submit))
         .route("/api/history", get(commands::history))
         .merge(operator_routes(app))
+        .route_layer(from_fn(scope::check_parameters))
         .route("/operator/", get(Redirect::temporary("../operator")))
-        .fallback(get(assets::serve))
+        .fallback(assets::serve)
         .layer(from_fn_with_state(app.clone(), origin::check))
         .route("/healthz", get(status::health))
         .route("/readyz", get(status::readiness))
+        .method_not_allowed_fallback(wrong_method)
         .layer(from_fn(protect))
         .with_state(app.clone());
     also_under_prefix(app.clone(), routes)
@@ -134,7 +122,7 @@ fn routes(app: &Arc<App>) -> Router {
 fn also_under_prefix(app: Arc<App>, routes: Router) -> Router {
     Router::new().fallback(async move |mut request: Request| {
         let target = request.uri().path_and_query().map_or("", |target| target.as_str());
-        let urls = app.public_url().into_iter().chain(app.config.network.public_url.clone());
+        let urls = app.entrance.public_urls();
         let mut prefixes = urls.map(|url| url.prefix).filter(|prefix| !prefix.is_empty());
         match prefixes.find_map(|prefix| Some((target.strip_prefix(&prefix)?, prefix))) {
             Some((rest, prefix)) if rest.is_empty() || rest.starts_with('?') => {
@@ -149,9 +137,29 @@ fn also_under_prefix(app: Arc<App>, routes: Router) -> Router {
     })
 }
 
+async fn wrong_method(method: Method) -> Denied {
+    Denied::new(
+        StatusCode::METHOD_NOT_ALLOWED,
+        format!(
+            "This route does not take {method}. The header Allow names the methods that it takes"
+        ),
+    )
+}
+
 async fn protect(request: Request, next: Next) -> Response {
     let is_from_page = request.headers().contains_key(PAGE_HEADER);
-    let mut response = next.run(request).await;
+    let head: usize =
+        request.headers().iter().map(|(name, value)| name.as_str().len() + value.len()).sum();
+    // Hyper's own limit is that of its buffer, which one large read can pass.
+    let mut response = if head > MAX_REQUEST_HEAD {
+        Denied::new(
+            StatusCode::REQUEST_HEADER_FIELDS_TOO_LARGE,
+            "The headers may have at most 32 KiB",
+        )
+        .into_response()
+    } else {
+        next.run(request).await
+    };
     // A 401 would make a browser forget a proxy's password, or a proxy show its login.
     if is_from_page && response.status() == StatusCode::UNAUTHORIZED {
         *response.status_mut() = StatusCode::FORBIDDEN;

@@ -11,7 +11,6 @@ use qrcode::render::svg;
 use serde::{Deserialize, Serialize};
 
 use super::{Denied, Shared};
-use crate::app::view;
 use crate::config::APP_BUILD;
 
 /// For scripts. The console has its socket.
@@ -32,13 +31,15 @@ struct LinkedHousehold {
 }
 
 pub(super) async fn overview(State(app): Shared) -> Json<Overview> {
-    app.first_visit.cancel();
-    let joining = app.joining();
-    let households = app.room.households().into_iter().zip(joining.households);
+    app.lifetime.first_visit.cancel();
+    let joining = app.entrance.joining();
+    let households = app.hub.households().into_iter().zip(joining.households);
     Json(Overview {
         build: APP_BUILD,
         households: households
-            .map(|(one, links)| LinkedHousehold { state: view::household(&one, 0), links })
+            .filter_map(|(one, links)| {
+                Some(LinkedHousehold { state: app.household_state(&one, 0)?, links })
+            })
             .collect(),
         links_are_local: joining.is_local,
         recording: app.recorder().map(|recorder| recorder.status()),
@@ -57,7 +58,7 @@ pub(super) async fn qr_code(
     State(app): Shared,
     Query(which): Query<WhichLink>,
 ) -> Result<impl IntoResponse, Denied> {
-    let joining = app.joining();
+    let joining = app.entrance.joining();
     let link = match which.household {
         None => Some(joining.link),
         Some(name) => {

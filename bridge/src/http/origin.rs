@@ -2,7 +2,6 @@
 //! of this machine from one that a proxy has passed on.
 
 use std::net::IpAddr;
-use std::sync::atomic::Ordering::Relaxed;
 
 use axum::Extension;
 use axum::extract::{Request, State};
@@ -11,7 +10,7 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::Response;
 
-use super::request::{Connection, header_items, header_text};
+use super::request::{Connection, Visitor, header_items, header_text};
 use super::{Denied, Shared};
 use crate::app::App;
 use crate::telemetry::warn_sparingly;
@@ -27,14 +26,6 @@ const PROXY_HEADERS: &[&str] = &[
     "true-client-ip",
 ];
 
-/// Where a request comes from.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Visitor {
-    pub(super) needs_token: bool,
-    /// Straight from the machine that the bridge runs on.
-    pub(super) is_own_machine: bool,
-}
-
 pub(super) async fn check(
     State(app): Shared,
     Extension(connection): Extension<Connection>,
@@ -43,7 +34,7 @@ pub(super) async fn check(
 ) -> Result<Response, Denied> {
     let headers = request.headers();
     let (host, origin) = (header_text(headers, header::HOST), header_text(headers, header::ORIGIN));
-    let (name, is_pairing) = (host.map(host_name), app.access.lock().is_required());
+    let (name, is_pairing) = (host.map(host_name), app.entrance.is_pairing());
     // With tokens, a rebound name gains nothing: the browser holds no cookie for it.
     if let Some(name) = name.as_ref().filter(|name| !is_pairing && !is_our_name(name, &app)) {
         return Err(refuse(format!(
@@ -74,7 +65,7 @@ pub(super) async fn check(
         && !is_forwarded
         && name.as_ref().is_none_or(is_local_name);
     if !is_own_machine {
-        app.was_reached.store(true, Relaxed);
+        app.entrance.note_reached();
     }
     request.extensions_mut().insert(Visitor { needs_token, is_own_machine });
     Ok(next.run(request).await)
@@ -82,7 +73,7 @@ pub(super) async fn check(
 
 fn refuse(why: String) -> Denied {
     warn_sparingly!("refused a request: {why:.400}");
-    Denied(StatusCode::FORBIDDEN, format!("Refused: {why}"))
+    Denied::new(StatusCode::FORBIDDEN, format!("Refused: {why}"))
 }
 
 fn host_name(host: &str) -> String {
@@ -112,7 +103,7 @@ fn is_for_allowed_host(headers: &HeaderMap, app: &App) -> bool {
 
 /// DNS rebinding needs a name that somebody else controls, so addresses are always fine.
 fn is_our_name(name: &str, app: &App) -> bool {
-    let mut urls = app.public_url().into_iter().chain(app.config.network.public_url.clone());
+    let mut urls = app.entrance.public_urls();
     as_ip(name).is_some()
         || is_localhost(name)
         || urls.any(|url| url.host == name)
@@ -122,8 +113,8 @@ fn is_our_name(name: &str, app: &App) -> bool {
 fn is_our_origin(origin: &str, host: Option<&str>, app: &App) -> bool {
     // Behind a proxy the scheme is unknown, so either will do.
     let authority = origin.strip_prefix("http://").or(origin.strip_prefix("https://"));
-    let (chosen, network) = (app.public_url(), &app.config.network);
-    let mut urls = chosen.iter().chain(&network.public_url).chain(&network.allow_origin);
+    let mut urls =
+        app.entrance.public_urls().chain(app.config.network.allow_origin.iter().cloned());
     authority.zip(host).is_some_and(|(authority, host)| authority.eq_ignore_ascii_case(host))
         || urls.any(|url| url.origin.eq_ignore_ascii_case(origin))
 }

@@ -1,109 +1,19 @@
-//! Turns a link's token or a join code into a cookie, and a request's cookies into rights.
-//!
-//! Cookies, because an app installed on iOS inherits them from Safari, and nothing else.
+//! Turns a link's token or a join code into a cookie.
 
-use std::sync::Arc;
-
-use axum::extract::{FromRequestParts, Query, State};
-use axum::http::request::Parts;
-use axum::http::uri::Authority;
-use axum::http::{HeaderMap, HeaderName, StatusCode, header};
-use axum::response::{AppendHeaders, IntoResponse, Response};
+use axum::extract::{Query, State};
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
-use cookie::Cookie;
 use holeg_protocol::Role;
 use holeg_protocol::pages::{Paired, Session};
 
-use super::origin::Visitor;
-use super::request::{Connection, Options, header_items, header_text};
-use super::upgrade::warn_of_blocked_socket;
+use super::handshake::warn_of_blocked_socket;
+use super::request::{Connection, Visitor, header_text};
+use super::rights::{cookies, grants, unpaired, visible_households};
+use super::scope::Options;
 use super::{Denied, Shared};
-use crate::access::{Grant, Rights, Tokens, Verdict};
-use crate::app::{App, encoded_name};
-use crate::household::Household;
-
-/// The longest that browsers allow.
-const COOKIE_SECONDS: u32 = 400 * 24 * 3600;
-/// A page over http cannot replace a Secure cookie, so its own have this in their name.
-const PLAIN: &str = "plain.";
-
-impl FromRequestParts<Arc<App>> for Rights {
-    type Rejection = Denied;
-
-    /// Refuses a request that has no valid token where one is required.
-    async fn from_request_parts(request: &mut Parts, app: &Arc<App>) -> Result<Self, Denied> {
-        if request.extensions.get::<Visitor>().is_some_and(|visitor| !visitor.needs_token) {
-            return Ok(Self::Everything);
-        }
-        let tokens = app.access.lock().tokens();
-        let grants = tokens.map(|tokens| grants(&request.headers, &tokens)).unwrap_or_default();
-        if grants.is_empty() { Err(unpaired(app)) } else { Ok(Self::Granted(grants)) }
-    }
-}
-
-/// A bearer token that is not ours may be a proxy's, so then the cookies count.
-fn grants(headers: &HeaderMap, tokens: &Tokens) -> Vec<Grant> {
-    let check = |token: &str| tokens.check(token).filter(|grant| *grant != Grant::Class);
-    let bearers = header_items(headers, header::AUTHORIZATION, b',').filter_map(|value| {
-        let (scheme, token) = value.split_once(' ')?;
-        check(scheme.eq_ignore_ascii_case("bearer").then_some(token.trim())?)
-    });
-    let bearers: Vec<_> = bearers.collect();
-    if !bearers.is_empty() {
-        return bearers;
-    }
-    let ours = cookie_prefix(headers);
-    let cookies =
-        header_items(headers, header::COOKIE, b';').filter_map(|item| Cookie::parse(item).ok());
-    let mut cookies: Vec<_> = cookies.filter(|cookie| cookie.name().starts_with(&ours)).collect();
-    // Pairing over https removes the plain cookie, so where there are both the plain one is newer.
-    cookies.sort_by_key(|cookie| !cookie.name()[ours.len()..].starts_with(PLAIN));
-    cookies.iter().filter_map(|cookie| check(cookie.value())).collect()
-}
-
-fn unpaired(app: &App) -> Denied {
-    let remedy = if app.access.lock().is_required() {
-        "A valid token is required. Open the link that the bridge printed, \
-         or send what follows its #pair= as Authorization: Bearer TOKEN"
-    } else {
-        "A request that a proxy or tunnel has forwarded needs a token. \
-         Start the bridge with that address as --public-url, and open the link that it prints"
-    };
-    Denied(StatusCode::UNAUTHORIZED, remedy.into())
-}
-
-/// Browsers share cookies between the ports of a host, so the port goes into the name.
-fn cookie_prefix(headers: &HeaderMap) -> String {
-    let host = header_text(headers, header::HOST).and_then(|host| host.parse::<Authority>().ok());
-    format!("holeg1.{}.", host.and_then(|host| host.port_u16()).unwrap_or(0))
-}
-
-/// Sets the grant's cookie, and removes its twin of the other scheme.
-///
-/// Without a `path` the browser takes the route's folder, which is right under any prefix.
-pub(super) fn cookies(
-    headers: &HeaderMap,
-    grant: &Grant,
-    token: &str,
-    path: &str,
-) -> AppendHeaders<[(HeaderName, String); 2]> {
-    let name = match grant {
-        Grant::Household(name, _) => format!("h.{}", encoded_name(name)),
-        Grant::Operator | Grant::Class => "operator".to_owned(),
-    };
-    let prefix = cookie_prefix(headers);
-    let (secure, plain) = (format!("{prefix}{name}"), format!("{prefix}{PLAIN}{name}"));
-    let is_https =
-        header_text(headers, header::ORIGIN).is_some_and(|origin| origin.starts_with("https:"));
-    let (own, twin, flag) =
-        if is_https { (secure, plain, "; Secure") } else { (plain, secure, "") };
-    let set = format!(
-        "{}; Max-Age={COOKIE_SECONDS}; HttpOnly; SameSite=Lax{flag}{path}",
-        Cookie::new(own, token)
-    );
-    let remove = format!("{}; Max-Age=0{path}", Cookie::new(twin, ""));
-    AppendHeaders([set, remove].map(|cookie| (header::SET_COOKIE, cookie)))
-}
+use crate::access::{Grant, Rights, Verdict};
+use crate::app::App;
 
 /// The token or code comes in a header of its own, which leaves Authorization to a proxy's login.
 pub(super) async fn pair(
@@ -115,24 +25,29 @@ pub(super) async fn pair(
     if !visitor.needs_token {
         return Ok(Json(Paired::default()).into_response());
     }
-    let tokens = || app.access.lock().tokens();
+    let tokens = || app.entrance.tokens();
     let offered = header_text(&headers, "holeg-token").unwrap_or_default();
     // A token cannot be guessed, so links work whatever has been guessed from this address.
     let grant = match tokens().and_then(|tokens| tokens.check(offered)) {
         Some(grant) => grant,
-        None => match app.guesses.judge(connection.peer, || tokens()?.check_code(offered)).await {
+        None => match app
+            .entrance
+            .guesses()
+            .judge(connection.peer, || tokens()?.check_code(offered))
+            .await
+        {
             Verdict::Right(grant) => grant,
             Verdict::Wrong => return Err(unpaired(&app)),
             Verdict::WrongTooOften => {
-                return Err(Denied(
+                return Err(Denied::new(
                     StatusCode::TOO_MANY_REQUESTS,
-                    "That code is wrong, as were many before. Check it, or scan the QR code".into(),
+                    "That code is wrong, as were many before. Check it, or scan the QR code",
                 ));
             }
             Verdict::Busy => {
-                return Err(Denied(
+                return Err(Denied::new(
                     StatusCode::SERVICE_UNAVAILABLE,
-                    "Too many codes at once. Try again, or scan the QR code".into(),
+                    "Too many codes at once. Try again, or scan the QR code",
                 ));
             }
         },
@@ -156,9 +71,10 @@ pub(super) async fn pair(
 /// A phone that scans the class's code again stays where it is.
 fn household_for_class(app: &App, held: Vec<Grant>) -> Result<Grant, Denied> {
     let own = held.into_iter().find(|grant| matches!(grant, Grant::Household(_, Role::Control)));
-    own.or_else(|| Some(Grant::Household(app.assign_household()?, Role::Control))).ok_or_else(
-        || Denied(StatusCode::SERVICE_UNAVAILABLE, "The bridge has no household yet".into()),
-    )
+    own.or_else(|| Some(Grant::Household(app.entrance.assign_household()?, Role::Control)))
+        .ok_or_else(|| {
+            Denied::new(StatusCode::SERVICE_UNAVAILABLE, "The bridge has no household yet")
+        })
 }
 
 /// A page cannot see why its WebSocket was refused, so it asks here.
@@ -167,30 +83,9 @@ pub(super) async fn session(
     rights: Rights,
     Query(options): Query<Options>,
 ) -> Json<Session> {
-    let full = (app.client_slots.available_permits() == 0).then_some(app.capacity.clients as u32);
+    let full = app.clients.count_if_full();
     if options.socket.as_deref() == Some("blocked") && full.is_none() {
         warn_of_blocked_socket();
     }
     Json(Session { households: visible_households(&app, &rights), full })
-}
-
-pub(super) fn visible_households(app: &App, rights: &Rights) -> Vec<String> {
-    let names = app.room.households().into_iter().map(|household| household.name().to_owned());
-    names.filter(|name| rights.role(name).is_some()).collect()
-}
-
-/// The household of that name, and what these rights allow there.
-pub(super) fn open_household(
-    app: &App,
-    rights: &Rights,
-    name: &str,
-) -> Result<(Arc<Household>, Role), Denied> {
-    let choices = || format!("Use one of: {}", visible_households(app, rights).join(", "));
-    let household = app.room.household(name);
-    let household = household
-        .ok_or_else(|| Denied::not_found(format!("There is no such household. {}", choices())))?;
-    let another = || {
-        Denied(StatusCode::FORBIDDEN, format!("The token is for another household. {}", choices()))
-    };
-    Ok((household, rights.role(name).ok_or_else(another)?))
 }

@@ -15,7 +15,7 @@ pub(super) async fn health() -> &'static str {
 
 /// Open to all, so it names no household.
 pub(super) async fn readiness(State(app): Shared) -> (StatusCode, &'static str) {
-    let households = app.room.households();
+    let households = app.hub.households();
     if !households.is_empty() && households.iter().all(|household| household.snapshot().is_some()) {
         (StatusCode::OK, "ready\n")
     } else {
@@ -25,7 +25,7 @@ pub(super) async fn readiness(State(app): Shared) -> (StatusCode, &'static str) 
 
 pub(super) async fn metrics(State(app): Shared) -> impl IntoResponse {
     let lost_records = app.recorder().map(|recorder| recorder.status().lost_records);
-    let text = super::metrics::render(&app.room.households(), lost_records);
+    let text = super::metrics::render(&app.hub.households(), lost_records);
     ([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], text)
 }
 

@@ -1,33 +1,24 @@
-//! The WebSocket routes. Axum's own upgrade hides the stream, which `client::Socket` writes to.
+//! The households' WebSocket routes.
 
 use std::sync::Arc;
 
-use axum::body::Body;
-use axum::extract::{Path, Query, Request, State};
+use axum::extract::{Query, Request, State};
 use axum::http::{HeaderValue, StatusCode, header};
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use holeg_protocol::pages::ROOM_SUBPROTOCOL;
 use holeg_protocol::{Hello, Role, SUBPROTOCOL};
-use hyper_util::rt::TokioIo;
-use tokio_tungstenite::tungstenite::handshake::server::create_response_with_body;
 
-use super::origin::Visitor;
-use super::pairing::{open_household, visible_households};
-use super::request::{Connection, Options, header_items, header_text};
+use super::handshake::{handshake, open_socket};
+use super::request::{Connection, Visitor, header_items};
+use super::rights::{open_household, visible_households};
+use super::scope::{Named, Options};
 use super::{Denied, Shared};
 use crate::access::Rights;
 use crate::app::App;
-use crate::client::{Admission, Client, Greeting, Socket};
+use crate::client::{Admission, Client, Greeting};
 use crate::config::{APP_BUILD, VERSION};
-use crate::household::{OPERATOR_SEAT, Profile};
-use crate::stream::Stream;
+use crate::household::{Actor, Profile};
 use crate::telemetry::warn_sparingly;
-
-const BLOCKED: &str = "a WebSocket was blocked on its way here. Set the proxy to pass the Upgrade and Connection headers, over HTTP/1.1";
-
-pub(super) fn warn_of_blocked_socket() {
-    warn_sparingly!("{BLOCKED}");
-}
 
 pub(super) async fn first_household(
     State(app): Shared,
@@ -35,54 +26,18 @@ pub(super) async fn first_household(
     Query(options): Query<Options>,
     request: Request,
 ) -> Result<Response, Response> {
-    let first = app.room.households().first().map(|household| household.name().to_owned());
-    upgrade(app, &rights, &first.unwrap_or_default(), &options, request).map_err(|refusal| *refusal)
+    let name = options.household.clone().or_else(|| app.hub.names().into_iter().next());
+    upgrade(app, &rights, &name.unwrap_or_default(), &options, request).map_err(|refusal| *refusal)
 }
 
 pub(super) async fn named_household(
     State(app): Shared,
     rights: Rights,
-    Path(name): Path<String>,
+    Named(household, _): Named,
     Query(options): Query<Options>,
     request: Request,
 ) -> Result<Response, Response> {
-    upgrade(app, &rights, &name, &options, request).map_err(|refusal| *refusal)
-}
-
-impl From<Denied> for Box<Response> {
-    fn from(denied: Denied) -> Self {
-        Self::new(denied.into_response())
-    }
-}
-
-/// The answer that accepts a WebSocket, or else the one that refuses it.
-pub(super) fn handshake(request: &mut Request) -> Result<Response, Box<Response>> {
-    // Tungstenite reads only the first line of these lists.
-    for (name, wanted) in [(header::CONNECTION, "Upgrade"), (header::UPGRADE, "websocket")] {
-        if header_items(request.headers(), &name, b',')
-            .any(|item| item.eq_ignore_ascii_case(wanted))
-        {
-            request.headers_mut().insert(name, HeaderValue::from_static(wanted));
-        } else if request.headers().contains_key(header::SEC_WEBSOCKET_KEY) {
-            warn_of_blocked_socket();
-            return Err(Denied::bad_request(format!("Refused: {BLOCKED}")).into());
-        }
-    }
-    if header_text(request.headers(), header::SEC_WEBSOCKET_VERSION)
-        .is_some_and(|version| version != "13")
-    {
-        let refusal = Denied::bad_request("This address takes a WebSocket of version 13");
-        return Err(Box::new(([(header::SEC_WEBSOCKET_VERSION, "13")], refusal).into_response()));
-    }
-    create_response_with_body(request, Body::empty).map_err(|error| {
-        Denied::bad_request(format!("This address takes a WebSocket ({error})")).into()
-    })
-}
-
-/// Takes the stream back from hyper, which frees hyper's buffers.
-pub(super) async fn open_socket(request: Request) -> Option<Socket> {
-    let parts = hyper::upgrade::on(request).await.ok()?.downcast::<TokioIo<Stream>>().ok()?;
-    Some(Socket::new(parts.io.into_inner(), parts.read_buf.to_vec()).await)
+    upgrade(app, &rights, household.name(), &options, request).map_err(|refusal| *refusal)
 }
 
 fn upgrade(
@@ -104,17 +59,17 @@ fn upgrade(
             .headers_mut()
             .insert(header::SEC_WEBSOCKET_PROTOCOL, HeaderValue::from_static(name));
     }
-    let Ok(slot) = app.client_slots.clone().try_acquire_owned() else {
+    let Some(place) = app.clients.take_place() else {
         warn_sparingly!(
             "refused a client: the limit is reached. Raise --max-clients or the open-file limit (ulimit -n)"
         );
         let why = "The bridge has too many clients. Try again later";
-        return Err(Denied(StatusCode::SERVICE_UNAVAILABLE, why.into()).into());
+        return Err(Denied::new(StatusCode::SERVICE_UNAVAILABLE, why).into());
     };
 
     let greeting = matches!(subprotocol, Some(ROOM_SUBPROTOCOL | SUBPROTOCOL)).then(|| {
-        let history =
-            (subprotocol == Some(ROOM_SUBPROTOCOL)).then(|| app.recent_totals(&household));
+        let history = (subprotocol == Some(ROOM_SUBPROTOCOL))
+            .then(|| app.hub.with(|room| room.recent_totals(household.id)));
         Box::new(Greeting {
             hello: hello(&household.profile, role, visible_households(&app, rights)),
             history,
@@ -124,26 +79,31 @@ fn upgrade(
     let is_operator = rights.own_role(name).is_none();
     let is_own_machine =
         request.extensions().get::<Visitor>().is_some_and(|one| one.is_own_machine);
-    app.note_arrival(household.id);
+    app.entrance.note_arrival(household.id);
     let admission = Box::new(Admission {
-        room: app.room.clone(),
+        hub: app.hub.clone(),
+        crowd: app.clients.crowd(),
         household,
         role,
         is_host: is_operator || (rights.is_operator() && is_own_machine),
-        number: app.client_numbers.add_one() as u32,
-        seat: if is_operator { OPERATOR_SEAT } else { app.room.seat(options.seat.as_deref()) },
-        revoked: if is_operator { Default::default() } else { app.access.lock().revoked() },
+        client: app.clients.next_id(),
+        actor: if is_operator {
+            Actor::Operator
+        } else {
+            Actor::Seat(app.hub.with(|room| room.seat(options.seat.as_deref())))
+        },
+        revoked: if is_operator { Default::default() } else { app.entrance.revoked() },
     });
-    let counted = (slot, request.extensions_mut().remove::<Connection>());
+    let counted = (place, request.extensions_mut().remove::<Connection>());
     // Boxed, like all that a waiting client would otherwise carry the room for.
     let upgraded = Box::pin(open_socket(request));
-    app.tasks.clone().spawn(async move {
+    app.lifetime.tasks.clone().spawn(async move {
         let mut client = match upgraded.await {
             Some(socket) => Client::new(socket, *admission, greeting.map(|greeting| *greeting)),
             None => return,
         };
-        app.first_visit.cancel();
-        client.run(&app.shutdown).await;
+        app.lifetime.first_visit.cancel();
+        client.run(&app.lifetime.shutdown).await;
         drop(counted);
     });
     Ok(response)

@@ -2,11 +2,11 @@
 
 use bytes::{Buf, BufMut, Bytes};
 use holeg_protocol::pages::console::Action;
-use holeg_protocol::{Cause, CommandDecoder, Dialect, Refusal, Update};
+use holeg_protocol::{Cause, Command, CommandDecoder, Dialect, Refusal, Update};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use crate::household::{Profile, QueuedCommand};
+use crate::household::{Actor, ClientId, Origin, Profile, QueuedCommand, SeatId};
 
 pub(super) const MAGIC: &[u8; 8] = b"HOLEGREC";
 pub(super) const VERSION: u16 = 2;
@@ -15,8 +15,6 @@ pub(super) const EXTENSION: &str = "holegrec";
 pub(super) const HEAD_SIZE: usize = 1 + 2 + 8 + 4 + 4 + 4;
 /// The household of a record that is about all of them.
 pub(super) const WHOLE_ROOM: usize = u16::MAX as usize;
-/// The seat of a command in version 1.
-pub(crate) const UNKNOWN_SEAT: u32 = u32::MAX;
 
 pub(super) const DESCRIPTION: u8 = 0;
 const UPDATE: u8 = 1;
@@ -37,15 +35,56 @@ pub(super) struct Description {
     pub(super) households: Vec<Profile>,
 }
 
+/// In the file, client 0 is a reset and seat 0 the operator.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RecordedCommand {
+    pub(crate) origin: Origin,
+    /// `None` in version 1.
+    pub(crate) actor: Option<Actor>,
+    pub(crate) command: Command,
+}
+
+impl From<QueuedCommand> for RecordedCommand {
+    fn from(QueuedCommand { origin, actor, command }: QueuedCommand) -> Self {
+        Self { origin, actor: Some(actor), command }
+    }
+}
+
+impl RecordedCommand {
+    pub(crate) fn client_number(self) -> u32 {
+        if let Origin::Client(client) = self.origin { client.0 } else { 0 }
+    }
+
+    pub(crate) fn seat_number(self) -> Option<u32> {
+        self.actor.map(|actor| actor.seat().map_or(0, |seat| seat.0))
+    }
+
+    fn encode(self) -> Vec<u8> {
+        let mut bytes = self.client_number().to_be_bytes().to_vec();
+        self.command.encode(Dialect::Java, &mut bytes);
+        bytes.put_u32(self.seat_number().unwrap_or(0));
+        bytes
+    }
+
+    fn decode(bytes: &mut &[u8]) -> Option<Self> {
+        let client = bytes.try_get_u32().ok()?;
+        let (command, _) = CommandDecoder::default().decode(bytes).ok()??;
+        let actor = |seat| if seat == 0 { Actor::Operator } else { Actor::Seat(SeatId(seat)) };
+        let origin = if client == 0 { Origin::Reset } else { Origin::Client(ClientId(client)) };
+        Some(Self { origin, actor: bytes.try_get_u32().ok().map(actor), command })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Payload {
+    Description(Vec<Profile>),
     Update(Update<Bytes>),
-    Command(QueuedCommand),
+    Command(RecordedCommand),
     Up(Dialect),
     Down(Cause),
     /// This many records, of any household, are missing from here on.
     Gap(u64),
-    Refused(QueuedCommand, Refusal),
+    Refused(RecordedCommand, Refusal),
     Action(Box<Action>),
     /// The run has lasted until now.
     Alive,
@@ -68,34 +107,26 @@ pub(super) struct Record {
     pub(super) payload: Payload,
 }
 
-pub(super) fn file_header(
-    description: &Description,
-    started: Timestamp,
-) -> serde_json::Result<Vec<u8>> {
-    let mut out = MAGIC.to_vec();
-    out.put_u16(VERSION);
-    put_record(&mut out, DESCRIPTION, 0, started, &serde_json::to_vec(description)?);
-    Ok(out)
+pub(super) fn file_header() -> Vec<u8> {
+    [&MAGIC[..], &VERSION.to_be_bytes()].concat()
 }
 
 impl Record {
     pub(super) fn encode(&self, out: &mut Vec<u8>) {
         let mut put =
             |kind, payload: &[u8]| put_record(out, kind, self.household, self.time, payload);
-        let command_bytes = |queued: &QueuedCommand| {
-            let mut bytes = queued.client.to_be_bytes().to_vec();
-            queued.command.encode(Dialect::Java, &mut bytes);
-            bytes.put_u32(queued.seat);
-            bytes
-        };
         match &self.payload {
+            Payload::Description(households) => {
+                let description = Description { households: households.clone() };
+                put(DESCRIPTION, &serde_json::to_vec(&description).unwrap_or_default());
+            }
             Payload::Update(update) => put(UPDATE, update.bytes()),
-            Payload::Command(queued) => put(COMMAND, &command_bytes(queued)),
+            Payload::Command(queued) => put(COMMAND, &queued.encode()),
             Payload::Up(dialect) => put(UP, dialect.keyword().as_bytes()),
             Payload::Down(cause) => put(DOWN, cause.keyword().as_bytes()),
             Payload::Gap(lost) => put(GAP, &lost.to_be_bytes()),
             Payload::Refused(queued, reason) => {
-                put(REFUSED, &[&command_bytes(queued), reason.keyword().as_bytes()].concat());
+                put(REFUSED, &[&queued.encode(), reason.keyword().as_bytes()].concat());
             }
             Payload::Action(action) => put(ACTION, &serde_json::to_vec(action).unwrap_or_default()),
             Payload::Alive => put(ALIVE, &[]),
@@ -143,24 +174,18 @@ impl Head {
     }
 }
 
-fn decode_command(bytes: &mut &[u8]) -> Option<QueuedCommand> {
-    let client = bytes.try_get_u32().ok()?;
-    let (command, _) = CommandDecoder::default().decode(bytes).ok()??;
-    Some(QueuedCommand { client, seat: bytes.try_get_u32().unwrap_or(UNKNOWN_SEAT), command })
-}
-
 impl Payload {
     pub(super) fn decode(kind: u8, payload: Bytes) -> Option<Self> {
         let mut bytes = &payload[..];
         let word = |bytes| str::from_utf8(bytes).unwrap_or_default();
         Some(match kind {
             UPDATE => Self::Update(Update::parse(payload).ok()?),
-            COMMAND => Self::Command(decode_command(&mut bytes)?),
+            COMMAND => Self::Command(RecordedCommand::decode(&mut bytes)?),
             UP => Self::Up(Dialect::from_keyword(word(bytes))?),
             DOWN => Self::Down(Cause::from_keyword(word(bytes)).unwrap_or(Cause::Other)),
             GAP => Self::Gap(bytes.try_get_u64().ok()?),
             REFUSED => Self::Refused(
-                decode_command(&mut bytes)?,
+                RecordedCommand::decode(&mut bytes)?,
                 Refusal::from_keyword(word(bytes)).unwrap_or(Refusal::Other),
             ),
             ACTION => Self::Action(serde_json::from_slice(bytes).ok()?),

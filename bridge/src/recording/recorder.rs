@@ -7,24 +7,25 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use holeg_protocol::pages::console::RecordingStatus;
-use jiff::Timestamp;
+use holeg_protocol::pages::console::{Action, RecordingStatus};
+use jiff::{SignedDuration, Timestamp};
 use parking_lot::{Condvar, Mutex};
 use tracing::{error, info, warn};
 
 use super::backlog::Backlog;
-use super::clock::Clock;
 use super::disk::OpenFile;
-use super::format::{Description, Payload, Record, WHOLE_ROOM, file_header};
+use super::format::{Payload, Record, WHOLE_ROOM, file_header};
 use super::input::Input;
-use crate::household::{Event, Household, Listener};
+use crate::household::HouseholdId;
+use crate::hub::{ClockStep, Hub, Listener};
+use crate::room::{Event, Scope};
 use crate::telemetry::warn_sparingly;
 
 const RETRY_EVERY: Duration = Duration::from_millis(250);
 const SYNC_EVERY: Duration = Duration::from_secs(5);
 const CATCH_UP_TIMEOUT: Duration = Duration::from_millis(500);
 /// After a kill, the end of a quiet run is known to about this much.
-const ALIVE_AFTER: Duration = Duration::from_millis(1500);
+const ALIVE_AFTER: SignedDuration = SignedDuration::from_millis(1500);
 const LOOK_FOR_FILE_EVERY: Duration = Duration::from_secs(1);
 
 pub(crate) struct Recorder {
@@ -38,10 +39,9 @@ pub(crate) struct Recorder {
 struct Shared {
     file: OpenFile,
     backlog: Backlog,
-    clock: Clock,
     /// The households' ids, in the file's order.
-    ids: Vec<usize>,
-    last_record: Instant,
+    ids: Vec<HouseholdId>,
+    last_record: Timestamp,
     is_writing: bool,
     is_finished: bool,
     failure: Option<String>,
@@ -49,15 +49,16 @@ struct Shared {
 }
 
 impl Shared {
-    /// Without a payload it only looks at the clock.
-    fn push(&mut self, household: usize, payload: Option<Payload>) {
-        let now = Instant::now();
-        let (time, step) = self.clock.read(Timestamp::now(), now);
-        for (household, payload) in [(WHOLE_ROOM, step), (household, payload)] {
-            if let Some(payload) = payload.filter(|_| !self.is_finished) {
-                self.backlog.push(Record { time, household, payload });
-                self.last_record = now;
-            }
+    fn push(&mut self, time: Timestamp, household: usize, payload: Payload) {
+        let had_gap = self.backlog.has_gap();
+        if !self.is_finished {
+            self.backlog.push(Record { time, household, payload });
+            self.last_record = self.last_record.max(time);
+        }
+        if self.backlog.has_gap() && !had_gap {
+            warn_sparingly!(
+                "the disk is full or too slow, so the recording has a gap from here. Relaying goes on"
+            );
         }
     }
 
@@ -67,81 +68,85 @@ impl Shared {
 }
 
 impl Listener for Recorder {
-    fn hear(&self, household: Option<&Household>, event: Event<'_>) {
+    fn hear(&self, time: Timestamp, scope: Scope, event: &Event) {
         let shared = &mut *self.shared.lock();
-        let payload = match (event, household) {
-            (Event::Added, Some(household)) => {
-                shared.ids.push(household.id);
-                Payload::Added(household.profile.clone())
-            }
-            (Event::Added, None) => return,
-            (Event::Removed, _) => Payload::Removed,
-            (Event::Up(dialect), _) => Payload::Up(dialect),
-            (Event::Update(snapshot), _) => Payload::Update(snapshot.update.clone()),
-            (Event::Down(cause), _) => Payload::Down(cause),
-            (Event::Forwarded(queued), _) => Payload::Command(queued),
-            (Event::Refused(queued, reason), _) => Payload::Refused(queued, reason),
-            (Event::Action(action), _) => Payload::Action(Box::new(action.clone())),
+        let index = match scope {
+            Scope::Room => WHOLE_ROOM,
+            Scope::Household(id) => shared.ids.binary_search(&id).unwrap_or_else(|_| {
+                shared.ids.push(id);
+                shared.ids.len() - 1
+            }),
         };
-        let index = household.map(|household| shared.ids.binary_search(&household.id));
-        let Ok(index) = index.unwrap_or(Ok(WHOLE_ROOM)) else { return };
-        let had_gap = shared.backlog.has_gap();
-        shared.push(index, Some(payload));
-        if shared.backlog.has_gap() && !had_gap {
-            warn_sparingly!(
-                "the disk is full or too slow, so the recording has a gap from here. Relaying goes on"
-            );
+        let payload = match event {
+            Event::Added(profile) => Payload::Added(profile.clone()),
+            Event::Removed => Payload::Removed,
+            Event::Up(dialect) => Payload::Up(*dialect),
+            Event::FirstSign(sign) => {
+                Payload::Action(Box::new(Action::Consumption { consumption: *sign }))
+            }
+            Event::Update(snapshot) => Payload::Update(snapshot.update.clone()),
+            Event::Down(fault) => Payload::Down(fault.cause),
+            Event::Forwarded(queued) => Payload::Command((*queued).into()),
+            Event::Refused(queued, reason) => Payload::Refused((*queued).into(), *reason),
+            Event::Action(action) => Payload::Action(action.clone()),
+        };
+        shared.push(time, index, payload);
+        self.has_work.notify_one();
+    }
+
+    fn hear_clock_step(&self, time: Timestamp, ClockStep { step, skipped }: ClockStep) {
+        self.shared.lock().push(time, WHOLE_ROOM, Payload::ClockStep { step, skipped });
+        self.has_work.notify_one();
+    }
+
+    fn hear_time(&self, time: Timestamp) {
+        let mut shared = self.shared.lock();
+        if !shared.is_behind() && time.duration_since(shared.last_record) >= ALIVE_AFTER {
+            shared.push(time, WHOLE_ROOM, Payload::Alive);
         }
         self.has_work.notify_one();
     }
 }
 
 impl Recorder {
-    /// Begins with the households' present state.
-    pub(crate) fn start(folder: &Path, households: &[Arc<Household>]) -> Result<Arc<Self>> {
-        let (started, now) = (Timestamp::now(), Instant::now());
-        let profiles = households.iter().map(|household| household.profile.clone()).collect();
-        let header = file_header(&Description { households: profiles }, started)?;
-        let file = OpenFile::create(folder, started, &header[..]).with_context(|| {
-            format!(
-                "cannot record into {} (give --record a writable folder with free space)",
-                folder.display()
-            )
-        })?;
+    /// Blocks. [`Self::start`] takes it from there.
+    pub(crate) fn create_file(folder: &Path) -> Result<OpenFile> {
+        let file =
+            OpenFile::create(folder, Timestamp::now(), &file_header()[..]).with_context(|| {
+                format!(
+                    "cannot record into {} (give --record a writable folder with free space)",
+                    folder.display()
+                )
+            })?;
         info!(file = %file.path.display(), "recording");
-        let shared = Mutex::new(Shared {
-            file,
-            backlog: Backlog::default(),
-            clock: Clock::new(started, now),
-            ids: households.iter().map(|household| household.id).collect(),
-            last_record: now,
-            is_writing: false,
-            is_finished: false,
-            failure: None,
-            was_replaced: false,
-        });
-        let (has_work, caught_up) = Default::default();
-        let recorder =
-            Arc::new(Self { folder: folder.to_owned(), started, shared, has_work, caught_up });
-        for household in households {
-            if let Some(snapshot) = household.snapshot() {
-                recorder.hear(Some(household), Event::Up(snapshot.update.dialect()));
-                recorder.hear(Some(household), Event::Update(&snapshot));
-            }
-        }
-        let writer = recorder.clone();
-        thread::Builder::new()
-            .name("recorder".into())
-            .spawn(move || writer.write_until_finished())?;
-        Ok(recorder)
+        Ok(file)
     }
 
-    /// Call it once a second, so that a quiet run shows its length and a sleep is noticed.
-    pub(crate) fn tick(&self) {
-        let mut shared = self.shared.lock();
-        let is_quiet = !shared.is_behind() && shared.last_record.elapsed() >= ALIVE_AFTER;
-        shared.push(WHOLE_ROOM, is_quiet.then_some(Payload::Alive));
-        self.has_work.notify_one();
+    /// Begins with the room's present state.
+    pub(crate) fn start(hub: &Hub, folder: &Path, file: OpenFile) -> Result<Arc<Self>> {
+        let recorder = hub.start_listener(|households, started| {
+            let mut shared = Shared {
+                file,
+                backlog: Backlog::default(),
+                ids: households.iter().map(|household| household.id).collect(),
+                last_record: started,
+                is_writing: false,
+                is_finished: false,
+                failure: None,
+                was_replaced: false,
+            };
+            let profiles = households.iter().map(|household| household.profile.clone()).collect();
+            shared.push(started, 0, Payload::Description(profiles));
+            let (shared, has_work, caught_up) =
+                (Mutex::new(shared), Condvar::new(), Condvar::new());
+            Arc::new(Self { folder: folder.to_owned(), started, shared, has_work, caught_up })
+        });
+        let writer = recorder.clone();
+        let spawned = thread::Builder::new()
+            .name("recorder".into())
+            .spawn(move || writer.write_until_finished());
+        spawned.inspect_err(|_| _ = hub.stop_listener())?;
+        Ok(recorder)
     }
 
     pub(crate) fn status(&self) -> RecordingStatus {
@@ -155,22 +160,23 @@ impl Recorder {
     }
 
     /// Blocks briefly, for the newest records to reach the file.
-    pub(crate) fn written_so_far(&self) -> Input {
-        self.catch_up(false);
+    pub(crate) fn written_until(&self, time: Timestamp) -> Input {
+        self.catch_up(time, false);
         Input::Open(self.shared.lock().file.clone())
     }
 
     /// Blocks briefly too.
-    pub(crate) fn finish(&self) {
-        if !self.catch_up(true) {
+    pub(crate) fn finish(&self, time: Timestamp) {
+        if !self.catch_up(time, true) {
             error!("the disk is full or too slow: the end of the recording is missing");
         }
     }
 
-    fn catch_up(&self, is_last: bool) -> bool {
+    fn catch_up(&self, time: Timestamp, is_last: bool) -> bool {
         let mut shared = self.shared.lock();
-        let has_room = !shared.backlog.has_gap();
-        shared.push(WHOLE_ROOM, has_room.then_some(Payload::Alive));
+        if !shared.backlog.has_gap() && time > shared.last_record {
+            shared.push(time, WHOLE_ROOM, Payload::Alive);
+        }
         shared.is_finished |= is_last;
         self.has_work.notify_one();
         let is_behind = |shared: &mut Shared| shared.is_behind();

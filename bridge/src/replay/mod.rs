@@ -15,7 +15,8 @@ use tokio_util::sync::CancellationToken;
 use tracing::{error, info, warn};
 
 use crate::config::ReplayConfig;
-use crate::household::{Fault, Household, Profile};
+use crate::household::{Fault, HouseholdId, Profile};
+use crate::hub::Hub;
 use crate::recording::{Input, Moment, Payload, Reader, Summary};
 use index::{Index, States};
 
@@ -129,7 +130,8 @@ impl Replay {
     /// One household for each of [`Self::profiles`].
     pub(crate) async fn run(
         self: Arc<Self>,
-        households: Vec<Arc<Household>>,
+        hub: Arc<Hub>,
+        households: Vec<HouseholdId>,
         first_visit: CancellationToken,
     ) {
         info!("the replay starts when the first page or client connects");
@@ -139,17 +141,18 @@ impl Replay {
             std::future::pending().await
         };
         let Err(error) = tokio::select! {
-            outcome = self.play_for_ever(&households) => outcome,
+            outcome = self.play_for_ever(&hub, &households) => outcome,
             outcome = start_clock => outcome,
         };
         error!("the replay stopped, as its file changed or went away: {error:#}");
         let fault = Fault::new(Cause::Other, "the recording can no longer be read");
-        households.iter().for_each(|household| _ = household.report(&fault));
+        households.iter().for_each(|&id| _ = hub.with(|room| room.report(id, &fault)));
     }
 
     async fn play_for_ever(
         self: &Arc<Self>,
-        households: &[Arc<Household>],
+        hub: &Hub,
+        households: &[HouseholdId],
     ) -> Result<std::convert::Infallible> {
         let mut playhead = self.playhead.subscribe();
         loop {
@@ -157,13 +160,18 @@ impl Replay {
             tokio::select! {
                 biased;
                 _ = playhead.wait_for(|playhead| playhead.seeks != seeks) => {}
-                outcome = self.play_from(seconds, households) => outcome?,
+                outcome = self.play_from(seconds, hub, households) => outcome?,
             }
         }
     }
 
     /// Returns only to start again.
-    async fn play_from(self: &Arc<Self>, start: f64, households: &[Arc<Household>]) -> Result<()> {
+    async fn play_from(
+        self: &Arc<Self>,
+        start: f64,
+        hub: &Hub,
+        households: &[HouseholdId],
+    ) -> Result<()> {
         let mut moments = self.read_ahead(start, households.len());
         while let Some((moment, is_catching_up)) = moments.recv().await.transpose()? {
             if !is_catching_up {
@@ -171,12 +179,12 @@ impl Replay {
             }
             let household = moment.household.and_then(|index| households.get(index));
             match (moment.payload, household) {
-                (Payload::Update(update), Some(household)) => household.publish(update),
+                (Payload::Update(update), Some(household)) => {
+                    hub.with(|room| room.publish(*household, update, None))
+                }
                 (Payload::Down(cause), Some(household)) => {
-                    household.report(&Fault::new(
-                        cause,
-                        "HOLEG was away at this point of the recording",
-                    ));
+                    let fault = Fault::new(cause, "HOLEG was away at this point of the recording");
+                    hub.with(|room| room.report(*household, &fault));
                 }
                 // Shown as an outage it would outlast the gap for a household that stayed quiet.
                 (Payload::Gap(_) | Payload::Damage(_), _) => warn!("the recording has a gap here"),

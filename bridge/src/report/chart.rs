@@ -1,7 +1,8 @@
 //! A curve as inline SVG.
 
-use holeg_protocol::pages::console::{Round, Sums};
+use holeg_protocol::pages::console::Sums;
 use holeg_protocol::pages::round_step;
+use holeg_protocol::pages::rounds::Round;
 
 use super::figures::{COLUMNS, Curve};
 use super::html::{clock, number};

@@ -5,11 +5,12 @@ use std::io::Read;
 
 use anyhow::Result;
 use bytes::Bytes;
-use holeg_protocol::pages::console::{Action, Round, Sums};
+use holeg_protocol::pages::console::{Action, Sums};
+use holeg_protocol::pages::rounds::Round;
 use holeg_protocol::{Consumption, Update};
 
 use super::{Newest, seconds};
-use crate::household::{Profile, sums};
+use crate::household::{Actor, Profile, room_total, sums};
 use crate::recording::{Moment, Payload, Reader, Summary};
 
 pub(super) const COLUMNS: usize = 240;
@@ -159,7 +160,7 @@ pub(super) struct Figures {
     pub(super) households: Vec<HouseholdFigures>,
     /// The last ones, each with the second in which it began.
     pub(super) rounds: VecDeque<(f64, Round)>,
-    pub(super) seats: BTreeMap<u32, Activity>,
+    pub(super) seats: BTreeMap<Option<Actor>, Activity>,
     pub(super) further_seats: Activity,
 }
 
@@ -196,22 +197,21 @@ impl Figures {
                 household.change(Column { peak: None, has_outage }, at, length);
             }
             (Payload::Command(queued), _) => {
-                return self.activity(queued.seat, moment).commands += 1;
+                return self.activity(queued.actor, moment).commands += 1;
             }
             (Payload::Refused(queued, _), _) => {
-                return self.activity(queued.seat, moment).refused += 1;
+                return self.activity(queued.actor, moment).refused += 1;
             }
             (Payload::Action(action), _) => return self.follow_round(action, seconds(at)),
             _ => return,
         }
         let now = || self.households.iter().map(|household| household.curve.now);
-        let mut there = now().filter_map(|column| column.peak).map(Some).peekable();
-        let peak = there.peek().is_some().then(|| Sums::of(there)).flatten();
+        let peak = room_total(now().map(|column| ("", column.peak))).sums;
         let has_outage = now().any(|column| column.has_outage);
         self.room.change(Column { peak, has_outage }, at, length);
     }
 
-    fn activity(&mut self, seat: u32, moment: &Moment) -> &mut Activity {
+    fn activity(&mut self, seat: Option<Actor>, moment: &Moment) -> &mut Activity {
         if self.seats.len() >= MOST_SEATS && !self.seats.contains_key(&seat) {
             return &mut self.further_seats;
         }

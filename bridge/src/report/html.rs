@@ -1,12 +1,12 @@
 //! `report.html`: one file that needs no script and no network.
 
-use holeg_protocol::pages::GoalKind;
-use holeg_protocol::pages::console::Round;
+use holeg_protocol::pages::Goal;
+use holeg_protocol::pages::rounds::Round;
 
 use super::figures::{Activity, Curve, Figures, MOST_ROUNDS, Statistic};
 use super::{chart, seconds};
-use crate::household::OPERATOR_SEAT;
-use crate::recording::{Summary, UNKNOWN_SEAT};
+use crate::household::Actor;
+use crate::recording::Summary;
 
 const KEY: &str = r#"<p class="key"><span class="consumption">━ Consumption</span><span class="production">┅ Production</span><span class="round">Round</span><span class="outage">HOLEG away</span></p>"#;
 
@@ -98,9 +98,9 @@ fn rounds(figures: &Figures, unit: &Unit<'_>) -> String {
         return String::new();
     }
     let row = |(_, round): &(f64, Round)| {
-        let goal = match round.goal() {
-            (GoalKind::ConsumptionAtMost, limit) => format!("use ≤ {}", number(limit)),
-            (GoalKind::NetWithin, limit) => format!("net ± {}", number(limit)),
+        let goal = match round.goal {
+            Goal::ConsumptionAtMost(limit) => format!("use ≤ {}", number(limit)),
+            Goal::NetWithin(limit) => format!("net ± {}", number(limit)),
         };
         let scored = |value: f64| number(if round.has_score() { value } else { f64::NAN });
         vec![
@@ -137,9 +137,9 @@ fn seats(figures: &Figures, summary: &Summary) -> String {
         vec![seat, household, number(activity.commands as f64), number(activity.refused as f64)]
     };
     let name = |seat| match seat {
-        OPERATOR_SEAT => "Operator".to_owned(),
-        UNKNOWN_SEAT => "Not recorded".to_owned(),
-        seat => format!("Phone {seat}"),
+        Some(Actor::Operator) => "Operator".to_owned(),
+        None => "Not recorded".to_owned(),
+        Some(Actor::Seat(seat)) => format!("Phone {}", seat.0),
     };
     let further = Some(&figures.further_seats).filter(|rest| rest.commands + rest.refused > 0);
     let rows = figures.seats.iter().map(|(&seat, activity)| row(name(seat), activity));

@@ -23,7 +23,10 @@ impl Newest {
     /// Returns the sign, and whether the list is a new one.
     fn follow(&mut self, update: &Update<Bytes>, profile: &Profile) -> (Consumption, bool) {
         let kept = self.0.take().filter(|(old, _)| old.has_same_list_as(update));
-        let sign = kept.as_ref().map_or_else(|| profile.sign(update), |(_, sign)| *sign);
+        let sign = kept.as_ref().map_or_else(
+            || profile.consumption.unwrap_or_else(|| crate::household::guess_sign(update)),
+            |(_, sign)| *sign,
+        );
         self.0 = Some((update.clone(), sign));
         (sign, kept.is_none())
     }

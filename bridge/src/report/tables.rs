@@ -12,8 +12,8 @@ use super::cells::{Cells, total};
 use super::holds::{Holds, LongHolds};
 use super::{Newest, rounded, seconds};
 use crate::config::CsvStyle;
-use crate::household::{Profile, QueuedCommand, sums};
-use crate::recording::{Moment, Payload, Reader, Summary, UNKNOWN_SEAT};
+use crate::household::{Profile, sums};
+use crate::recording::{Moment, Payload, Reader, Summary};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Table {
@@ -196,7 +196,7 @@ impl<'a, W: Write> Rows<'a, W> {
         let Some(newest) = moment.household.and_then(|index| self.newest.get_mut(index)) else {
             return Ok(());
         };
-        let (QueuedCommand { client, seat, command }, reason) = match &moment.payload {
+        let (recorded, reason) = match &moment.payload {
             Payload::Update(update) => {
                 // Only names are looked up here, so any sign will do.
                 *newest = Newest(Some((update.clone(), holeg_protocol::Consumption::Negative)));
@@ -206,6 +206,7 @@ impl<'a, W: Write> Rows<'a, W> {
             Payload::Refused(queued, reason) if wants_refused => (*queued, Some(reason)),
             _ => return Ok(()),
         };
+        let (client, command) = (recorded.client_number(), recorded.command);
         let (message, value) = match command {
             Command::SetAmount { amount, .. } => ("SetAmount", amount.to_string()),
             // As a number, so that the column has one type.
@@ -216,7 +217,7 @@ impl<'a, W: Write> Rows<'a, W> {
         let list = newest.0.as_ref().map(|(list, _)| list);
         let entry = list.and_then(|list| list.entries().nth(command.index().try_into().ok()?));
         let name = entry.map(|entry| entry.name().into_owned()).unwrap_or_default();
-        let seat = if seat == UNKNOWN_SEAT { String::new() } else { seat.to_string() };
+        let seat = recorded.seat_number().map(|seat| seat.to_string()).unwrap_or_default();
         let cells = self.begin(moment)?.number(client)?.word(message)?.number(command.index())?;
         cells.name(&name)?.word(&value)?.number(seconds(moment.elapsed))?.word(&seat)?;
         if let Some(reason) = reason {
@@ -250,6 +251,9 @@ fn describe(action: &Action) -> (&'static str, String) {
         Action::Pause => ("pause", String::new()),
         Action::Resume => ("resume", String::new()),
         Action::StartingState => ("starting_state", String::new()),
+        Action::StartingStateUndo => ("starting_state_undo", String::new()),
+        Action::NewLesson => ("new_lesson", String::new()),
+        Action::Consumption { consumption } => ("consumption", consumption.keyword().to_owned()),
         Action::Reset => ("reset", String::new()),
         Action::Deal => ("deal", String::new()),
         Action::DealEnd => ("deal_end", String::new()),

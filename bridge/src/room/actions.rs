@@ -1,154 +1,234 @@
-//! What the operator can do to a room.
+//! What the operator can do to a room, apart from running rounds.
 
-use std::sync::Arc;
-
-use holeg_protocol::Role;
-use holeg_protocol::pages::console::{Action, DeviceRule, MissingDevice, ResetOutcome, Round};
-use tokio::time::Instant;
+use holeg_protocol::pages::Trouble;
+use holeg_protocol::pages::console::{Action, DeviceRule, RuleChange, RulesOutcome};
+use holeg_protocol::pages::rounds::{MissingDevice, ResetOutcome};
+use holeg_protocol::{Consumption, Role, Source};
 
 use super::Room;
-use crate::household::{Event, Household, OPERATOR_SEAT, QueuedCommand, saved_devices};
+use super::effects::Scope;
+use super::lesson::SavedLesson;
+use crate::household::{Actor, Household, HouseholdId, Origin, QueuedCommand, SeatId};
 
-/// Stands in for the connection number in the commands of a reset.
-pub(super) const RESET_CLIENT: u32 = 0;
-
-/// One household, or with `None` the whole room.
-pub(crate) type Scope<'a> = Option<&'a Arc<Household>>;
+fn checked(rule: DeviceRule) -> Result<DeviceRule, Trouble> {
+    let least = rule.min.unwrap_or(0);
+    if least < 0 || rule.max.is_some_and(|most| most < least) {
+        Err(Trouble::RuleRange)
+    } else {
+        Ok(rule)
+    }
+}
 
 impl Room {
-    pub(crate) fn within(&self, scope: Scope<'_>) -> Vec<Arc<Household>> {
-        scope.map_or_else(|| self.households(), |household| vec![household.clone()])
-    }
-
-    pub(crate) fn announce(&self, scope: Scope<'_>, action: &Action) {
-        self.events.publish(scope.map(|household| &**household), Event::Action(action));
-        self.note_change();
-    }
-
-    fn hold(&self, scope: Scope<'_>, is_paused: bool) {
-        for household in self.within(scope) {
-            household.change_rules(|rules| rules.paused = is_paused);
+    /// The households of a round that has not started yet stay paused.
+    pub(crate) fn set_paused(&mut self, scope: Scope, is_paused: bool) {
+        for household in self.households.iter_mut().filter(|household| scope.covers(household.id()))
+        {
+            household.set_paused(is_paused || self.play.holds(household.id()));
         }
-    }
-
-    pub(crate) fn set_paused(&self, scope: Scope<'_>, is_paused: bool) {
-        self.hold(scope, is_paused);
         if !is_paused {
-            self.rounds.lock().hide_result();
+            self.play.put_result_away();
         }
-        self.announce(scope, &if is_paused { Action::Pause } else { Action::Resume });
+        self.announce(scope, if is_paused { Action::Pause } else { Action::Resume });
     }
 
-    pub(crate) fn set_dealt(&self, scope: Scope<'_>, is_dealt: bool) {
-        for household in self.within(scope) {
-            household.change_rules(|rules| rules.dealt = is_dealt);
-            self.deal_to_players(&household);
+    pub(crate) fn set_dealt(&mut self, scope: Scope, is_dealt: bool) {
+        for id in self.ids(scope) {
+            if !self.is_dealt(id) {
+                self.seats.hear_all(id, self.now.awake);
+            }
+            self.within_mut(Scope::Household(id))
+                .for_each(|household| household.set_dealt(is_dealt));
+            self.deal_again(id);
         }
-        self.announce(scope, &if is_dealt { Action::Deal } else { Action::DealEnd });
+        self.announce(scope, if is_dealt { Action::Deal } else { Action::DealEnd });
     }
 
-    pub(crate) fn set_muted(&self, seat: u32, is_muted: bool, now: Instant) {
-        let mut seats = self.seats.lock();
-        _ = if is_muted { seats.saved.muted.insert(seat) } else { seats.saved.muted.remove(&seat) };
-        drop(seats);
-        self.tick(now);
+    /// A seat that is connected to another household than the scope's is left alone.
+    pub(crate) fn set_muted(
+        &mut self,
+        scope: Scope,
+        seat: SeatId,
+        is_muted: bool,
+    ) -> Result<(), Trouble> {
+        let is_in = |scope| {
+            self.within(scope)
+                .any(|household| self.seats.connected(household.id()).any(|one| one == seat))
+        };
+        if !self.seats.exists(seat) || (is_in(Scope::Room) && !is_in(scope)) {
+            return Err(Trouble::NoSeat);
+        }
+        let muted = &mut self.seats.saved.muted;
+        _ = if is_muted { muted.insert(seat) } else { muted.remove(&seat) };
+        self.ids(Scope::Room).into_iter().for_each(|id| self.follow_seats(id));
+        let seat = seat.0;
         self.announce(
-            None,
-            &if is_muted { Action::Mute { seat } } else { Action::Unmute { seat } },
+            Scope::Room,
+            if is_muted { Action::Mute { seat } } else { Action::Unmute { seat } },
         );
+        Ok(())
     }
 
-    /// `None` if the household is away or has no such device.
-    pub(crate) fn set_device_rule(
-        &self,
-        household: &Arc<Household>,
+    /// With a `name`, only if the device at that index still has it.
+    pub(crate) fn change_rule(
+        &mut self,
+        id: HouseholdId,
         index: usize,
-        rule: DeviceRule,
-    ) -> Option<()> {
-        let snapshot = household.snapshot()?;
-        let device = snapshot.update.entries().nth(index)?.name().into_owned();
-        household.set_device_rule(index, rule, &snapshot);
-        self.announce(Some(household), &Action::Rule { device, rule });
-        Some(())
+        name: Option<&str>,
+        change: RuleChange,
+    ) -> Result<DeviceRule, Trouble> {
+        let household = self.household(id).filter(|household| household.sums().is_some());
+        let device = household.and_then(|household| household.device_rules().nth(index));
+        let (_, rule) = device
+            .filter(|(own, _)| name.is_none_or(|name| name == *own))
+            .ok_or(Trouble::NoDevice)?;
+        let rule = checked(change.applied_to(rule))?;
+        self.set_rule(id, index, rule);
+        Ok(rule)
     }
 
-    /// Households that are away keep the starting state that they had.
-    pub(crate) fn keep_starting_state(&self, scope: Scope<'_>) -> ResetOutcome {
-        let mut outcome = ResetOutcome::default();
+    /// For every device of that name, or for none if it does not fit one of them.
+    pub(crate) fn change_rules(
+        &mut self,
+        scope: Scope,
+        name: &str,
+        change: RuleChange,
+    ) -> Result<RulesOutcome, Trouble> {
+        let (mut rules, mut skipped) = (Vec::new(), Vec::new());
+        checked(change.applied_to(DeviceRule::default()))?;
         for household in self.within(scope) {
-            match household.snapshot().map(|snapshot| saved_devices(&snapshot.update)) {
-                Some(devices) => {
-                    household.change_rules(|rules| rules.starting_state = Some(devices))
+            let before = rules.len();
+            for (index, (_, rule)) in
+                household.device_rules().enumerate().filter(|(_, (own, _))| *own == name)
+            {
+                rules.push((household.id(), index, checked(change.applied_to(rule))?));
+            }
+            skipped.extend((rules.len() == before).then(|| household.name().to_owned()));
+        }
+        let devices = Some(rules.len()).filter(|&count| count > 0).ok_or(Trouble::NoDevice)?;
+        rules.into_iter().for_each(|(id, index, rule)| self.set_rule(id, index, rule));
+        Ok(RulesOutcome { devices, skipped })
+    }
+
+    fn set_rule(&mut self, id: HouseholdId, index: usize, rule: DeviceRule) {
+        let Some(household) = self.household_mut(id) else { return };
+        household.set_device_rule(index, rule);
+        let device = household
+            .device_rules()
+            .nth(index)
+            .map(|(name, _)| name.to_owned())
+            .unwrap_or_default();
+        self.deal_again(id);
+        self.announce(Scope::Household(id), Action::Rule { device, rule });
+    }
+
+    pub(crate) fn keep_starting_state(&mut self, scope: Scope) -> Result<ResetOutcome, Trouble> {
+        if self.total(scope).present == 0 {
+            return Err(Trouble::NothingToKeep);
+        }
+        // An undo takes back this step, and no older one of another household.
+        self.households.iter_mut().for_each(Household::forget_previous_starting_state);
+        let skipped = self
+            .within_mut(scope)
+            .filter_map(|one| (!one.keep_starting_state()).then(|| one.name().to_owned()));
+        let outcome = ResetOutcome { skipped: skipped.collect(), ..ResetOutcome::default() };
+        self.announce(scope, Action::StartingState);
+        Ok(outcome)
+    }
+
+    pub(crate) fn undo_starting_state(&mut self, scope: Scope) -> Result<(), Trouble> {
+        if !self
+            .within_mut(scope)
+            .fold(false, |any, household| household.undo_starting_state() | any)
+        {
+            return Err(Trouble::NothingToUndo);
+        }
+        self.announce(scope, Action::StartingStateUndo);
+        Ok(())
+    }
+
+    pub(crate) fn reset(&mut self, scope: Scope) -> Result<ResetOutcome, Trouble> {
+        let outcome = self.reset_what_can_be(scope);
+        if outcome.skipped.len() == self.within(scope).count() {
+            Err(Trouble::NothingToReset)
+        } else {
+            Ok(outcome)
+        }
+    }
+
+    pub(super) fn reset_what_can_be(&mut self, scope: Scope) -> ResetOutcome {
+        let (mut outcome, ids) = (ResetOutcome::default(), self.ids(scope));
+        for &id in &ids {
+            let name =
+                self.household(id).map(|household| household.name().to_owned()).unwrap_or_default();
+            match self.send_reset(id) {
+                None => outcome.skipped.push(name),
+                Some((changes, missing)) => {
+                    outcome.changes += changes;
+                    outcome.missing.extend(
+                        missing
+                            .into_iter()
+                            .map(|device| MissingDevice { household: name.clone(), name: device }),
+                    );
                 }
-                None => outcome.skipped.push(household.name().to_owned()),
             }
         }
-        self.announce(scope, &Action::StartingState);
-        outcome
-    }
-
-    pub(crate) fn reset(&self, scope: Scope<'_>, now: Instant) -> ResetOutcome {
-        let (mut outcome, households) = (ResetOutcome::default(), self.within(scope));
-        for household in &households {
-            let name = || household.name().to_owned();
-            let reset = household.snapshot().and_then(|snapshot| {
-                let plan = household.reset_plan(&snapshot)?;
-                for &command in &plan.commands {
-                    let queued =
-                        QueuedCommand { client: RESET_CLIENT, seat: OPERATOR_SEAT, command };
-                    self.submit(household, Role::Control, queued, Some(snapshot.list), now).ok()?;
-                }
-                Some(plan)
-            });
-            let Some(plan) = reset else {
-                outcome.skipped.push(name());
-                continue;
-            };
-            outcome.changes += plan.changes;
-            let missing = |device| MissingDevice { household: name(), name: device };
-            outcome.missing.extend(plan.missing.into_iter().map(missing));
-        }
-        if outcome.skipped.len() < households.len() {
-            self.announce(scope, &Action::Reset);
+        if outcome.skipped.len() < ids.len() {
+            self.announce(scope, Action::Reset);
         }
         outcome
     }
 
-    /// Stops the phones and resets. Call [`Self::start_round`] once [`Self::is_reset`].
-    pub(crate) fn prepare_round(&self, scope: Scope<'_>, now: Instant) -> ResetOutcome {
-        self.hold(scope, true);
-        self.reset(scope, now)
-    }
-
-    /// Whether every household that can be reset shows its starting state.
-    pub(crate) fn is_reset(&self, scope: Scope<'_>) -> bool {
-        self.within(scope).iter().all(|household| {
-            let plan = household.snapshot().and_then(|snapshot| household.reset_plan(&snapshot));
-            plan.is_none_or(|plan| plan.changes == 0)
-        })
-    }
-
-    pub(crate) fn start_round(&self, scope: Scope<'_>, round: Round, now: Instant) -> Round {
-        let sums = self
-            .within(scope)
-            .iter()
-            .map(|household| (household.id, household.snapshot().map(|snapshot| snapshot.sums)))
-            .collect();
-        let household = scope.map(|household| household.name().to_owned());
-        let round = self.rounds.lock().start(Round { household, ..round }, sums, now);
-        self.hold(scope, false);
-        self.announce(scope, &Action::RoundStart { round: Box::new(round.clone()) });
-        round
-    }
-
-    /// `None` if no round is running.
-    pub(crate) fn end_round(&self, now: Instant) -> Option<Round> {
-        let round = self.rounds.lock().finish(now)?;
-        let household = round.household.as_ref().and_then(|name| self.household(name));
-        self.announce(household.as_ref(), &Action::RoundEnd { round: Box::new(round.clone()) });
-        if household.is_some() || round.household.is_none() {
-            self.set_paused(household.as_ref(), true);
+    /// How many changes it asks for, and the devices that are missing.
+    pub(super) fn send_reset(&mut self, id: HouseholdId) -> Option<(usize, Vec<String>)> {
+        let household =
+            self.household(id).filter(|household| household.profile().source != Source::Replay)?;
+        let (plan, list) = (household.reset_plan()?, household.state().snapshot()?.list);
+        for command in plan.commands {
+            let queued = QueuedCommand { origin: Origin::Reset, actor: Actor::Operator, command };
+            self.submit(id, Role::Control, queued, Some(list)).ok()?;
         }
-        Some(round)
+        Some((plan.changes, plan.missing))
+    }
+
+    /// `None` leaves the sign to the bridge again.
+    pub(crate) fn set_consumption(
+        &mut self,
+        scope: Scope,
+        sign: Option<Consumption>,
+    ) -> Result<(), Trouble> {
+        if self.within(scope).any(|household| self.play.covers(household.id())) {
+            return Err(Trouble::RoundRunning);
+        }
+        if self.within(scope).any(|household| household.profile().source == Source::Replay) {
+            return Err(Trouble::Replaying);
+        }
+        for id in self.ids(scope) {
+            let Some(household) = self.household_mut(id) else { continue };
+            let sign_before = household.sign();
+            household.choose_sign(sign);
+            // The same Update once more, so that phones, history and recording read it anew.
+            if let Some(update) =
+                household.state().snapshot().map(|snapshot| snapshot.update.clone())
+            {
+                self.observe(id, update, None, sign_before);
+            }
+        }
+        self.note_change();
+        Ok(())
+    }
+
+    /// Locks, limits and starting states stay.
+    pub(crate) fn begin_lesson(&mut self) {
+        let _ = self.end_round(Scope::Room);
+        self.play.put_result_away();
+        self.lesson = SavedLesson::started_at(self.now.time.as_millisecond());
+        self.seats.saved.muted.clear();
+        self.absent_rules.values_mut().for_each(|rules| rules.end_lesson());
+        for household in &mut self.households {
+            household.set_paused(false);
+            household.set_dealt(false);
+        }
+        self.announce(Scope::Room, Action::NewLesson);
     }
 }

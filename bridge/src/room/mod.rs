@@ -1,175 +1,219 @@
-//! All households together, with the seats in them and the rounds that they play. No sockets.
+//! The room as one state machine: households, seats, rules, deal and rounds.
+//!
+//! It has no sockets, clock or locks. Call [`Room::advance`] with the time, then say what has
+//! happened or ask, and then carry out [`Room::take_effects`]. Advance it again by
+//! [`Room::deadline`] at the latest.
+//!
+//! After every call:
+//!
+//! - Each device that is dealt and not locked is in the share of a seat that is here, if any is.
+//! - The households of a round are paused before it runs, and when it ends.
+//! - A running round's tally has seen each change of its households at the time of that change.
+//! - [`Room::saved`] is what a restart should find.
 
 mod actions;
+mod daylight;
+mod effects;
 mod feed;
+mod history;
+mod households;
+mod lesson;
+mod phones;
 mod rounds;
 mod seats;
+#[cfg(test)]
+mod tests;
+mod view;
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
-use holeg_protocol::pages::Controls;
-use holeg_protocol::{Refusal, Role, Source};
-use parking_lot::{Mutex, RwLock};
-use serde::{Deserialize, Serialize};
-use tokio::sync::watch;
+use holeg_protocol::pages::console::Action;
+use holeg_protocol::pages::rounds::Round;
 use tokio::time::Instant;
 
-use crate::household::{
-    Event, Events, Expected, Household, OPERATOR_SEAT, Profile, QueuedCommand, SavedRules,
-};
-use crate::telemetry::Count;
+use crate::household::{Household, HouseholdId, SavedRules};
+use daylight::Daylight;
+pub(crate) use daylight::FIRST_HOUR;
+pub(crate) use effects::{Effect, Event, Now, Scope};
 use feed::Feed;
-use rounds::Rounds;
-use seats::{SavedSeats, Seats};
+use history::History;
+pub(crate) use history::KEPT_SECONDS;
+pub(crate) use lesson::{SavedLesson, SavedRoom};
+use rounds::Play;
+pub(crate) use rounds::{LONGEST_BRIEFING, LONGEST_LABEL, RoundPlan};
+pub(crate) use seats::SavedSeats;
+use seats::Seats;
 
-/// The part of a room that survives a restart.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct SavedRoom {
-    /// By name, also for households that this run does not have.
-    households: BTreeMap<String, SavedRules>,
-    seats: SavedSeats,
-}
+const TICK: Duration = Duration::from_millis(500);
+/// A seat that has been away for this long loses its share, though never during a round.
+const SHARE_KEPT_FOR: Duration = Duration::from_secs(30 * 60);
+/// A lesson in which nothing has happened for this many milliseconds has not begun yet.
+const BLANK_LESSON_AGE: i64 = 3_600_000;
 
 pub(crate) struct Room {
-    pub(crate) events: Arc<Events>,
-    pub(crate) feed: Arc<Feed>,
-    pub(crate) rounds: Arc<Mutex<Rounds>>,
-    pub(crate) seats: Mutex<Seats>,
-    /// Handhelds, which share one Wi-Fi whatever their household.
-    pub(crate) handhelds: Count,
-    households: RwLock<Vec<Arc<Household>>>,
-    absent_rules: Mutex<BTreeMap<String, SavedRules>>,
-    ids: Count,
-    changes: watch::Sender<()>,
+    now: Now,
+    next_tick: Instant,
+    /// In the order of their ids.
+    households: Vec<Household>,
+    last_id: usize,
+    /// Those of a replay that were not in the room at this point of it.
+    not_there: BTreeSet<HouseholdId>,
+    absent_rules: BTreeMap<String, SavedRules>,
+    seats: Seats,
+    lesson: SavedLesson,
+    /// The rounds that have ended in this run of the bridge, whatever their lesson.
+    rounds_of_run: Vec<Round>,
+    play: Play,
+    /// With the hour that the demo was told last.
+    daylight: Option<(Daylight, f32)>,
+    history: History,
+    feed: Feed,
+    effects: Vec<Effect>,
 }
 
 impl Room {
-    pub(crate) fn new(saved: SavedRoom) -> Self {
-        let room = Self {
-            events: Arc::default(),
-            feed: Arc::default(),
-            rounds: Arc::default(),
-            seats: Mutex::new(Seats::new(saved.seats)),
-            handhelds: Count::default(),
-            households: RwLock::default(),
-            absent_rules: Mutex::new(saved.households),
-            ids: Count::default(),
-            changes: watch::Sender::new(()),
+    pub(crate) fn new(saved: SavedRoom, now: Now) -> Self {
+        let is_paused = saved.households.values().any(|rules| rules.paused);
+        let mut room = Self {
+            now,
+            next_tick: now.awake,
+            households: Vec::new(),
+            last_id: 0,
+            not_there: BTreeSet::new(),
+            absent_rules: saved.households,
+            seats: Seats::new(saved.seats),
+            play: if is_paused && !saved.lesson.rounds.is_empty() {
+                Play::Over
+            } else {
+                Play::Free
+            },
+            lesson: saved.lesson,
+            rounds_of_run: Vec::new(),
+            daylight: None,
+            history: History::new(now.awake),
+            feed: Feed::default(),
+            effects: Vec::new(),
         };
-        room.events.subscribe(room.feed.clone());
-        room.events.subscribe(room.rounds.clone());
+        room.advance(now);
         room
     }
 
     pub(crate) fn saved(&self) -> SavedRoom {
-        let mut households = self.absent_rules.lock().clone();
-        for household in self.households() {
-            households.insert(household.name().to_owned(), household.rules(Clone::clone));
+        let (mut households, mut lesson) = (self.absent_rules.clone(), self.lesson.clone());
+        for household in &self.households {
+            let mut rules = household.saved();
+            rules.paused |= self.play.covers(household.id());
+            households.insert(household.name().to_owned(), rules);
         }
         households.retain(|_, rules| *rules != SavedRules::default());
-        SavedRoom { households, seats: self.seats.lock().saved.clone() }
-    }
-
-    /// Wakes when rules, shares, rounds or the list of households change.
-    pub(crate) fn changes(&self) -> watch::Receiver<()> {
-        self.changes.subscribe()
-    }
-
-    pub(crate) fn note_change(&self) {
-        self.changes.send_replace(());
-    }
-
-    pub(crate) fn households(&self) -> Vec<Arc<Household>> {
-        self.households.read().clone()
-    }
-
-    pub(crate) fn household(&self, name: &str) -> Option<Arc<Household>> {
-        self.households.read().iter().find(|household| household.name() == name).cloned()
-    }
-
-    pub(crate) fn add(&self, profile: Profile) -> Arc<Household> {
-        let rules = self.absent_rules.lock().remove(&profile.name).unwrap_or_default();
-        let id = self.ids.add_one() as usize;
-        let household = Arc::new(Household::new(id, profile, rules, self.events.clone()));
-        self.households.write().push(household.clone());
-        household.announce(Event::Added);
-        self.note_change();
-        household
-    }
-
-    pub(crate) fn remove(&self, household: &Household) {
-        self.households.write().retain(|known| known.id != household.id);
-        self.absent_rules.lock().insert(household.name().to_owned(), household.rules(Clone::clone));
-        household.announce(Event::Removed);
-        self.note_change();
-    }
-
-    /// The seat of the browser that holds this key, or else a new one.
-    pub(crate) fn seat(&self, key: Option<&str>) -> u32 {
-        self.seats.lock().take(key)
-    }
-
-    pub(crate) fn enter(&self, household: &Household, seat: u32, role: Role, now: Instant) {
-        household.counts.clients.add_one();
-        if seat != OPERATOR_SEAT {
-            self.seats.lock().enter(household.id, seat, role == Role::Control, now);
-            self.deal_to_players(household);
+        if let Some(tally) = self.play.tally() {
+            lesson.add(tally.result(true));
         }
+        SavedRoom { households, seats: self.seats.saved.clone(), lesson }
     }
 
-    pub(crate) fn leave(&self, household: &Household, seat: u32, now: Instant) {
-        household.counts.clients.remove_one();
-        self.seats.lock().leave(household.id, seat, now);
+    /// Does what the time brings.
+    pub(crate) fn advance(&mut self, now: Now) {
+        self.now = now;
+        self.keep_round_time();
+        if now.awake >= self.next_tick {
+            self.next_tick = now.awake + TICK;
+            self.tick();
+        }
+        self.tell_hour();
     }
 
-    /// Call it about once a second.
-    pub(crate) fn tick(&self, now: Instant) {
-        self.seats.lock().forget_absent(now);
-        self.households().iter().for_each(|household| self.deal_to_players(household));
+    pub(crate) fn deadline(&self) -> Instant {
+        let sun = self.daylight.and_then(|(daylight, _)| daylight.next_step(self.now.awake));
+        [sun, self.play.deadline(self.now.awake)]
+            .into_iter()
+            .flatten()
+            .fold(self.next_tick, Instant::min)
     }
 
-    fn deal_to_players(&self, household: &Household) {
-        if household.rules(|rules| rules.dealt)
-            && household.set_seats(self.seats.lock().players(household.id))
+    pub(crate) fn take_effects(&mut self) -> impl Iterator<Item = Effect> {
+        self.effects.drain(..)
+    }
+
+    fn tick(&mut self) {
+        let Now { awake: now, time, .. } = self.now;
+        self.seats.forget_absent(now);
+        for id in self.ids(Scope::Room) {
+            let is_long_ago = |since| !self.play.is_under_way() && now >= since + SHARE_KEPT_FOR;
+            let household = self.households.iter_mut().find(|household| household.id() == id);
+            if household.is_some_and(|household| household.forget_seats(is_long_ago)) {
+                self.deal_again(id);
+            }
+            self.follow_seats(id);
+        }
+        self.tick_round();
+        if time.as_millisecond().saturating_sub(self.lesson.started) > BLANK_LESSON_AGE
+            && self.is_lesson_blank()
         {
-            self.note_change();
+            self.lesson.started = time.as_millisecond();
         }
     }
 
-    fn is_muted(&self, seat: u32) -> bool {
-        self.seats.lock().saved.muted.contains(&seat)
+    fn is_lesson_blank(&self) -> bool {
+        self.lesson.rounds.is_empty()
+            && !self.play.is_under_way()
+            && self.seats.saved.muted.is_empty()
+            && !self
+                .households
+                .iter()
+                .any(|household| household.is_paused() || household.is_dealt())
+            && !(self.households.is_empty()
+                && self.absent_rules.values().any(|rules| rules.paused || rules.dealt))
     }
 
-    /// The one way in for every command, whoever sends it.
-    pub(crate) fn submit(
-        &self,
-        household: &Household,
-        role: Role,
-        queued: QueuedCommand,
-        list: Option<u64>,
-        now: Instant,
-    ) -> Result<Expected, Refusal> {
-        if household.profile.source == Source::Replay {
-            Err(Refusal::Replay)
-        } else if role != Role::Control {
-            Err(Refusal::ViewOnly)
-        } else if self.is_muted(queued.seat) {
-            Err(Refusal::Muted)
-        } else {
-            household.submit(queued, list, now)
+    fn tell_hour(&mut self) {
+        if let Some((daylight, told)) = &mut self.daylight {
+            let hour = daylight.hour(self.now.awake);
+            if std::mem::replace(told, hour) != hour {
+                self.effects.push(Effect::Hour(hour));
+            }
         }
     }
 
-    pub(crate) fn controls(&self, household: &Household, seat: u32) -> Controls {
-        if seat == OPERATOR_SEAT {
-            return Controls::default();
-        }
-        let mut controls = household.controls(seat);
-        if self.is_muted(seat) {
-            controls.barrier = Some(Refusal::Muted);
-        }
-        controls
+    fn position(&self, id: HouseholdId) -> Option<usize> {
+        self.households.binary_search_by_key(&id, Household::id).ok()
+    }
+
+    fn household(&self, id: HouseholdId) -> Option<&Household> {
+        self.households.get(self.position(id)?)
+    }
+
+    fn household_mut(&mut self, id: HouseholdId) -> Option<&mut Household> {
+        self.position(id).map(|at| &mut self.households[at])
+    }
+
+    fn within(&self, scope: Scope) -> impl Iterator<Item = &Household> + Clone {
+        self.households.iter().filter(move |household| scope.covers(household.id()))
+    }
+
+    fn within_mut(&mut self, scope: Scope) -> impl Iterator<Item = &mut Household> {
+        self.households.iter_mut().filter(move |household| scope.covers(household.id()))
+    }
+
+    fn ids(&self, scope: Scope) -> Vec<HouseholdId> {
+        self.within(scope).map(Household::id).collect()
+    }
+
+    fn emit(&mut self, id: HouseholdId, event: Event) {
+        self.effects.push(Effect::Event(Scope::Household(id), event));
+    }
+
+    /// Phones and the state file must follow.
+    pub(crate) fn note_change(&mut self) {
+        self.effects.extend([Effect::Changed, Effect::Save]);
+    }
+
+    pub(crate) fn announce(&mut self, scope: Scope, action: Action) {
+        let household =
+            self.households.iter().find(|household| scope == Scope::Household(household.id()));
+        self.feed.note_action(household, action.clone(), self.now.time);
+        self.effects.push(Effect::Event(scope, Event::Action(Box::new(action))));
+        self.note_change();
     }
 }

@@ -1,175 +1,310 @@
-//! Scores rounds by time. Totals hold until the next change, so every change closes a stretch.
+//! A round from its reset to its result.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
-use holeg_protocol::pages::console::{Round, Sums};
-use holeg_protocol::pages::{RoundProgress, is_on_goal};
-use parking_lot::Mutex;
+use holeg_protocol::pages::console::Action;
+use holeg_protocol::pages::rounds::{PlayedRound, Round, RoundRequest};
+use holeg_protocol::pages::{Phase, Trouble};
 use tokio::time::Instant;
 
-use crate::household::{Event, Household, Listener};
+use super::Room;
+use super::daylight::Daylight;
+use super::effects::{Effect, Scope};
+use super::history::KEPT_SECONDS;
+use super::lesson::MOST_ROUNDS;
+use crate::household::{Household, HouseholdId};
+use crate::scoring::Tally;
 
-const REMEMBERED: usize = 200;
+/// A reset is given up when HOLEG has changed nothing for this long, or at the latest after that.
+const RESET_PATIENCE: Duration = Duration::from_secs(5);
+const LONGEST_RESET: Duration = Duration::from_secs(120);
+/// A round that is killed loses no more of its result than this.
+const SAVE_EVERY: Duration = Duration::from_secs(1);
+pub(crate) const LONGEST_BRIEFING: Duration = Duration::from_secs(600);
+pub(crate) const LONGEST_LABEL: usize = 80;
 
-#[derive(Debug)]
-struct Running {
+/// A request for a round that has been checked.
+pub(crate) struct RoundPlan {
     round: Round,
-    started: Instant,
-    /// Of each household that takes part, or `None` while it is away.
-    sums: BTreeMap<usize, Option<Sums>>,
-    scored: f64,
-    on_goal: f64,
-    consumed: f64,
-    net: f64,
+    scope: Scope,
+    briefing: Duration,
+    keeps_starting_state: bool,
 }
 
-impl Running {
-    fn room(&self) -> Option<Sums> {
-        Sums::of(self.sums.values().copied()).filter(|_| !self.sums.is_empty())
+impl RoundPlan {
+    pub(crate) fn new(request: RoundRequest, scope: Scope) -> Result<Self, Trouble> {
+        let briefing = Duration::try_from_secs_f64(request.briefing_seconds.unwrap_or(0.0)).ok();
+        let is_in_range = request.seconds > 0.0 && request.seconds <= KEPT_SECONDS as f64;
+        let briefing = briefing
+            .filter(|&briefing| is_in_range && briefing <= LONGEST_BRIEFING)
+            .ok_or(Trouble::RoundLength)?;
+        let label = request.label.as_deref().unwrap_or_default().trim().to_owned();
+        if label.chars().count() > LONGEST_LABEL {
+            return Err(Trouble::RoundLabel);
+        }
+        let round = Round {
+            label,
+            seconds: request.seconds,
+            goal: request.goal().ok_or(Trouble::RoundGoal)?,
+            cap_amounts: request.cap_amounts == Some(true),
+            running: true,
+            ..Round::default()
+        };
+        Ok(Self {
+            round,
+            scope,
+            briefing,
+            keeps_starting_state: request.keep_starting_state == Some(true),
+        })
+    }
+}
+
+pub(super) enum Play {
+    /// No round is under way, and no result on show.
+    Free,
+    Reset {
+        plan: Box<RoundPlan>,
+        since: Instant,
+    },
+    Briefing {
+        plan: Box<RoundPlan>,
+        until: Instant,
+    },
+    Running {
+        tally: Box<Tally>,
+        scope: Scope,
+        since: Instant,
+        saved: Instant,
+    },
+    /// The lesson's last result is on show.
+    Over,
+}
+
+impl Play {
+    /// That of the round under way.
+    pub(super) fn scope(&self) -> Option<Scope> {
+        match self {
+            Self::Free | Self::Over => None,
+            Self::Reset { plan, .. } | Self::Briefing { plan, .. } => Some(plan.scope),
+            Self::Running { scope, .. } => Some(*scope),
+        }
     }
 
-    fn advance(&mut self, now: Instant) {
-        let elapsed = now.duration_since(self.started).as_secs_f64().min(self.round.seconds);
-        let stretch = elapsed - self.round.elapsed;
-        if stretch <= 0.0 {
+    pub(super) fn is_under_way(&self) -> bool {
+        self.scope().is_some()
+    }
+
+    pub(super) fn covers(&self, id: HouseholdId) -> bool {
+        self.scope().is_some_and(|scope| scope.covers(id))
+    }
+
+    /// Whether the household waits for its round to start.
+    pub(super) fn holds(&self, id: HouseholdId) -> bool {
+        self.covers(id) && self.tally().is_none()
+    }
+
+    pub(super) fn tally(&self) -> Option<&Tally> {
+        if let Self::Running { tally, .. } = self { Some(tally) } else { None }
+    }
+
+    /// The only way to change the tally, so that it is never told of a change before its time.
+    pub(super) fn tally_at(&mut self, now: Instant) -> Option<&mut Tally> {
+        let Self::Running { tally, since, .. } = self else { return None };
+        tally.advance(now - *since);
+        Some(tally)
+    }
+
+    /// The end of the briefing or of the round.
+    pub(super) fn deadline(&self, now: Instant) -> Option<Instant> {
+        match self {
+            Self::Briefing { until, .. } => Some(*until),
+            Self::Running { tally, since, .. } => Some(now + tally.left(now - *since)),
+            Self::Free | Self::Reset { .. } | Self::Over => None,
+        }
+    }
+
+    /// The round that has not started yet.
+    pub(super) fn upcoming(&self, now: Instant) -> Option<Round> {
+        let (plan, phase, starts_in) = match self {
+            Self::Reset { plan, .. } => (plan, Phase::Reset, plan.briefing),
+            Self::Briefing { plan, until } => (plan, Phase::Briefing, *until - now),
+            Self::Free | Self::Running { .. } | Self::Over => return None,
+        };
+        Some(Round { phase, starts_in: starts_in.as_secs_f64(), ..plan.round.clone() })
+    }
+
+    pub(super) fn put_result_away(&mut self) {
+        if matches!(self, Self::Over) {
+            *self = Self::Free;
+        }
+    }
+}
+
+impl Room {
+    /// Pauses and resets. The round goes on from there by itself. Returns its number.
+    pub(crate) fn start_round(&mut self, mut plan: RoundPlan) -> Result<usize, Trouble> {
+        let (scope, now) = (plan.scope, self.now.awake);
+        if self.total(scope).has_unlike_units {
+            return Err(Trouble::UnlikeUnits);
+        }
+        if self.play.is_under_way() {
+            return Err(Trouble::RoundRunning);
+        }
+        self.within_mut(scope).for_each(|household| household.set_paused(true));
+        if plan.keeps_starting_state
+            && self.within_mut(scope).fold(false, |any, one| one.complete_starting_state() | any)
+        {
+            self.announce(scope, Action::StartingState);
+        }
+        if let Some((daylight, _)) = &mut self.daylight {
+            *daylight =
+                Daylight::waiting_at(*self.lesson.demo_hour.get_or_insert(daylight.hour(now)));
+        }
+        self.tell_hour();
+        let (number, first) = (self.lesson.next_number(), self.within(scope).next());
+        plan.round = Round {
+            number,
+            started: self.now.time.as_millisecond(),
+            household: first
+                .filter(|_| scope != Scope::Room)
+                .map(|household| household.name().to_owned()),
+            unit: first.map(|household| household.profile().unit.clone()).unwrap_or_default(),
+            dealt: self.within(scope).any(Household::is_dealt),
+            ..plan.round
+        };
+        plan.round.reset = self.reset_what_can_be(scope);
+        self.play = Play::Reset { plan: Box::new(plan), since: now };
+        self.note_change();
+        self.follow_reset(None);
+        Ok(number)
+    }
+
+    /// Goes on once HOLEG shows the starting state, or has stopped getting nearer to it.
+    pub(super) fn follow_reset(&mut self, with_new_list: Option<HouseholdId>) {
+        let Play::Reset { plan, since } = &self.play else { return };
+        let (scope, since, now) = (plan.scope, *since, self.now.awake);
+        // A new list or connection has dropped the commands that were queued.
+        if let Some(id) = with_new_list.filter(|&id| scope.covers(id)) {
+            self.send_reset(id);
+        }
+        let (mut unfinished, mut is_moving) = (0, false);
+        for household in self.within(scope) {
+            let changes = household.reset_plan().map_or(0, |plan| plan.changes);
+            unfinished += changes;
+            is_moving |= household.is_catching_up(now)
+                || (changes > 0 && now < household.active_at() + RESET_PATIENCE);
+        }
+        self.play = match std::mem::replace(&mut self.play, Play::Free) {
+            Play::Reset { mut plan, .. } => {
+                plan.round.reset.unfinished = unfinished;
+                if is_moving && now < since + LONGEST_RESET {
+                    Play::Reset { plan, since }
+                } else {
+                    self.effects.push(Effect::Changed);
+                    Play::Briefing { until: now + plan.briefing, plan }
+                }
+            }
+            other => other,
+        };
+        self.end_phase_if_due();
+    }
+
+    pub(super) fn keep_round_time(&mut self) {
+        if !self.now.slept.is_zero()
+            && let Some(tally) = self.play.tally_at(self.now.awake)
+        {
+            tally.sleep(self.now.slept);
+        }
+        self.end_phase_if_due();
+    }
+
+    fn end_phase_if_due(&mut self) {
+        let now = self.now.awake;
+        if self.play.deadline(now).is_none_or(|deadline| now < deadline) {
             return;
         }
-        self.round.elapsed = elapsed;
-        if let Some(Sums { consumption, net, .. }) = self.room() {
-            let (goal, limit) = self.round.goal();
-            self.scored += stretch;
-            if is_on_goal(goal.figure(consumption, net), limit) {
-                self.on_goal += stretch;
+        match std::mem::replace(&mut self.play, Play::Free) {
+            Play::Briefing { plan, .. } => self.start_clock(*plan),
+            running => {
+                self.play = running;
+                let _ = self.end_round(Scope::Room);
             }
-            self.consumed += consumption * stretch;
-            self.net += net * stretch;
-            self.round.peak_consumption = self.round.peak_consumption.max(consumption);
-            self.round.share_on_goal = self.on_goal / self.scored;
-            self.round.mean_consumption = self.consumed / self.scored;
-            self.round.mean_net = self.net / self.scored;
         }
-        self.round.away_seconds = (elapsed - self.scored).max(0.0);
-    }
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Rounds {
-    running: Option<Running>,
-    finished: Vec<Round>,
-    /// Whether phones still show the last result.
-    is_result_shown: bool,
-}
-
-impl Rounds {
-    pub(crate) fn ends_at(&self) -> Option<Instant> {
-        let running = self.running.as_ref()?;
-        Some(running.started + Duration::from_secs_f64(running.round.seconds))
     }
 
-    pub(super) fn start(
-        &mut self,
-        round: Round,
-        sums: BTreeMap<usize, Option<Sums>>,
-        now: Instant,
-    ) -> Round {
-        let number = self.finished.last().map_or(0, |last| last.number) + 1;
-        let round = Round { number, running: true, ..round };
-        self.running = Some(Running {
-            round: round.clone(),
-            started: now,
-            sums,
-            scored: 0.0,
-            on_goal: 0.0,
-            consumed: 0.0,
-            net: 0.0,
-        });
-        round
+    pub(super) fn tick_round(&mut self) {
+        let now = self.now.awake;
+        self.follow_reset(None);
+        self.play.tally_at(now);
+        if let Play::Running { saved, .. } = &mut self.play
+            && now >= *saved + SAVE_EVERY
+        {
+            *saved = now;
+            self.effects.push(Effect::Save);
+        }
     }
 
-    pub(super) fn finish(&mut self, now: Instant) -> Option<Round> {
-        let mut running = self.running.take()?;
-        running.advance(now);
-        let round = Round { running: false, ..running.round };
-        self.finished.drain(..self.finished.len().saturating_sub(REMEMBERED - 1));
-        self.finished.push(round.clone());
-        self.is_result_shown = true;
-        Some(round)
+    fn start_clock(&mut self, RoundPlan { round, scope, .. }: RoundPlan) {
+        let (started, now) = (self.now.time.as_millisecond(), self.now.awake);
+        let tally = Box::new(Tally::new(Round { started, dealt: false, ..round }));
+        self.play = Play::Running { tally, scope, since: now, saved: now };
+        self.within_mut(scope).for_each(|household| household.set_paused(false));
+        self.ids(scope).into_iter().for_each(|id| self.join_round(id));
+        self.let_sun_go_on();
+        if let Some(PlayedRound { round, .. }) = self.play.tally().map(|tally| tally.result(false))
+        {
+            self.announce(scope, Action::RoundStart { round: Box::new(round) });
+        }
     }
 
-    pub(super) fn hide_result(&mut self) {
-        self.is_result_shown = false;
-    }
-
-    pub(crate) fn list(&mut self, now: Instant) -> Vec<Round> {
-        let running = self.running.as_mut().map(|running| {
-            running.advance(now);
-            running.round.clone()
-        });
-        self.finished.iter().cloned().chain(running).collect()
-    }
-
-    /// What the phones of a household show.
-    pub(crate) fn progress(&mut self, household: &str, now: Instant) -> RoundProgress {
-        let (round, room) = match (&mut self.running, self.finished.last()) {
-            (Some(running), _) => {
-                running.advance(now);
-                (&running.round, running.room())
-            }
-            (None, Some(last)) if self.is_result_shown && last.has_score() => (last, None),
-            _ => return RoundProgress::default(),
+    pub(super) fn join_round(&mut self, id: HouseholdId) {
+        let Some(at) = self.position(id).filter(|_| self.play.covers(id)) else { return };
+        let household = &mut self.households[at];
+        let Some(tally) = self.play.tally_at(self.now.awake) else {
+            return household.set_paused(true);
         };
-        if round.household.as_ref().is_some_and(|name| name != household) {
-            return RoundProgress::default();
-        }
-        let (goal, limit) = round.goal();
-        let left = ((round.seconds - round.elapsed) * 1000.0).max(1.0) as u64;
-        RoundProgress {
-            goal: Some(goal),
-            limit,
-            left: if round.running { left } else { 0 },
-            figure: room.map(|room| goal.figure(room.consumption, room.net)),
-            share: (round.share_on_goal * 1000.0).round() / 1000.0,
+        household.set_capped(tally.round().cap_amounts);
+        tally.add(id, household.profile());
+        tally.observe(id, household.state().snapshot().map(|snapshot| &**snapshot));
+        self.deal_again(id);
+    }
+
+    fn let_sun_go_on(&mut self) {
+        if let Some((daylight, _)) = &mut self.daylight {
+            daylight.go_on(self.now.awake);
         }
     }
-}
 
-impl Listener for Mutex<Rounds> {
-    fn hear(&self, household: Option<&Household>, event: Event<'_>) {
-        let sums = match event {
-            Event::Update(snapshot) => Some(snapshot.sums),
-            Event::Down(_) | Event::Removed => None,
-            _ => return,
+    /// Ends the round now, unless it reaches beyond `within`. One that had not started leaves no result.
+    pub(crate) fn end_round(&mut self, within: Scope) -> Result<Round, Trouble> {
+        let scope = self
+            .play
+            .scope()
+            .filter(|&scope| within == Scope::Room || within == scope)
+            .ok_or(Trouble::NoRound)?;
+        let upcoming = self.play.upcoming(self.now.awake).unwrap_or_default();
+        let played = self.play.tally_at(self.now.awake).map(|tally| tally.result(true));
+        self.let_sun_go_on();
+        let Some(played) = played else {
+            self.play = Play::Free;
+            self.lesson.demo_hour.take_if(|_| self.lesson.rounds.is_empty());
+            self.set_paused(scope, true);
+            return Ok(Round { running: false, phase: Phase::Over, starts_in: 0.0, ..upcoming });
         };
-        if let (Some(running), Some(household)) = (&mut self.lock().running, household) {
-            running.advance(Instant::now());
-            if matches!(event, Event::Removed) {
-                running.sums.remove(&household.id);
-            } else if let Some(known) = running.sums.get_mut(&household.id) {
-                *known = sums;
-            }
+        let round = played.round.clone();
+        self.play = Play::Over;
+        self.lesson.add(played);
+        self.rounds_of_run.drain(..self.rounds_of_run.len().saturating_sub(MOST_ROUNDS - 1));
+        self.rounds_of_run.push(round.clone());
+        self.within_mut(scope).for_each(|household| household.set_capped(false));
+        let is_there = scope == Scope::Room || self.within(scope).next().is_some();
+        self.announce(
+            if is_there { scope } else { Scope::Room },
+            Action::RoundEnd { round: Box::new(round.clone()) },
+        );
+        if is_there {
+            self.set_paused(scope, true);
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_round_is_scored_by_time_and_an_outage_is_not_zero() {
-        let uses =
-            |consumption: f64| Some(Sums { production: 0.0, consumption, net: -consumption });
-        let (mut rounds, start) = (Rounds::default(), Instant::now());
-        let round = Round { seconds: 10.0, consumption_at_most: Some(300.0), ..Round::default() };
-        rounds.start(round, [(0, uses(100.0)), (1, uses(400.0))].into(), start);
-        for (second, sums) in [(6, uses(200.0)), (8, None), (12, uses(9000.0))] {
-            let running = rounds.running.as_mut().unwrap();
-            running.advance(start + Duration::from_secs(second));
-            running.sums.insert(1, sums);
-        }
-        let round = rounds.finish(start + Duration::from_secs(13)).unwrap();
-        assert_eq!((round.share_on_goal, round.away_seconds), (0.25, 2.0));
-        assert_eq!((round.peak_consumption, round.mean_consumption), (500.0, 450.0));
+        Ok(round)
     }
 }

@@ -11,7 +11,7 @@ use crate::config::VERSION;
 
 pub(super) fn render(app: &App, joining: &Joining, is_first: bool) -> String {
     let mut text = if is_first {
-        format!("HOLEG Handheld {VERSION} is listening on {}\n", app.addresses.lock().bound)
+        format!("HOLEG Handheld {VERSION} is listening on {}\n", app.entrance.bound())
     } else {
         "\nThe links have changed.\n".to_owned()
     };
@@ -32,8 +32,8 @@ pub(super) fn render(app: &App, joining: &Joining, is_first: bool) -> String {
     } else {
         "The console, to run the room"
     };
-    text += &format!("\n{purpose}:\n  {}\n", app.operator_link());
-    if !joining.other_addresses.is_empty() && app.public_url().is_none() {
+    text += &format!("\n{purpose}:\n  {}\n", app.entrance.operator_link());
+    if !joining.other_addresses.is_empty() && app.entrance.public_urls().next().is_none() {
         text += "\nIf phones cannot open the link, choose another of this machine's addresses in the console:\n";
         text.extend(joining.other_addresses.iter().map(|address| format!("  {address}\n")));
     }
@@ -47,7 +47,7 @@ fn advice_for_local_links(app: &App) -> &'static str {
     if app.config.network.in_container {
         "A container cannot know its host's address. These links work on the host if it publishes the\n\
          same port. For phones the bridge needs --public-url (HOLEG_PUBLIC_URL), such as http://192.168.0.5:8080"
-    } else if app.addresses.lock().bound.ip().is_loopback() {
+    } else if app.entrance.bound().ip().is_loopback() {
         "Only this computer can connect. Let phones join in the console, or add --share."
     } else {
         "This computer is on no network, so phones cannot connect. Join one, and new links appear here."

@@ -16,6 +16,7 @@ use tracing::info;
 use crate::app::App;
 use crate::config::Config;
 use crate::http::{listener, tls::Certificate};
+use crate::room::Scope;
 use crate::telemetry::show;
 
 /// With the last writes to disk, the exit stays within 2 s.
@@ -36,6 +37,7 @@ pub(crate) async fn run(
     let look_around = async {
         let mut shown = Vec::new();
         loop {
+            app.entrance.refresh_addresses().await;
             show_links_if_changed(&app, &mut shown);
             let is_asked = tokio::select! {
                 () = sleep(LOOK_AROUND_EVERY) => false,
@@ -54,30 +56,32 @@ pub(crate) async fn run(
         biased;
         () = shutdown => {}
         () = look_around => {}
-        () = app.keep_time() => {}
+        () = app.hub.keep_time() => {}
+        () = app.keep_saving() => {}
         failure = listener::serve(listener, &app, certificate.clone(), rebind_requests) => return Err(failure),
     }
     info!("shutting down");
-    app.shutdown.cancel();
-    app.tasks.close();
-    let _ = timeout(SHUTDOWN_TIMEOUT, app.tasks.wait()).await;
+    // A round that is under way ends here, cut short.
+    let _ = app.hub.with(|room| room.end_round(Scope::Room));
+    app.lifetime.shutdown.cancel();
+    app.lifetime.tasks.close();
+    let _ = timeout(SHUTDOWN_TIMEOUT, app.lifetime.tasks.wait()).await;
     let _ = timeout(LAST_WRITE_TIMEOUT, async { tokio::join!(app.save(), app.finish_recording()) })
         .await;
     Ok(())
 }
 
 fn show_links_if_changed(app: &App, shown: &mut Vec<String>) {
-    app.addresses.lock().refresh();
-    let joining = app.joining();
+    let joining = app.entrance.joining();
     let controls = joining.households.iter().map(|links| links.control.clone());
-    let links: Vec<_> = controls.chain([app.operator_link()]).collect();
+    let links: Vec<_> = controls.chain([app.entrance.operator_link()]).collect();
     if links == *shown {
         return;
     }
     let is_first = std::mem::replace(shown, links).is_empty();
     show(&banner::render(app, &joining, is_first));
     if is_first && app.config.opens_setup {
-        let link = app.operator_link();
+        let link = app.entrance.operator_link();
         // Some browsers keep their caller waiting. If there is none, the banner has the link.
         std::thread::spawn(move || webbrowser::open(&link));
     }

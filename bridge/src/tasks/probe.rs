@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 use crate::config::VERSION;
 use crate::config::address::HostPort;
 use crate::household::hex;
-use crate::link::{Diagnosis, probe};
 use crate::telemetry::show;
+use crate::upstream::{Diagnosis, probe};
 
 pub(crate) async fn run(server: &HostPort, dialect: Option<Dialect>, is_json: bool) -> ExitCode {
     let outcome = probe(server, dialect).await;

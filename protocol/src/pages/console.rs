@@ -2,40 +2,56 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::GoalKind;
-use crate::{Cause, Command, Refusal, Source, Totals};
-
-macro_rules! bodies {
-    ($($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $field:ident: $type:ty,)+ })+) => {$(
-        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-        #[serde(rename_all = "camelCase")]
-        $(#[$doc])*
-        pub struct $name {
-            $($(#[$meta])* pub $field: $type,)+
-        }
-    )+};
-}
+use super::fields::bodies;
+use super::rounds::{PlayedRound, Round, is_zero};
+use super::trouble::Trouble;
+use crate::{Cause, Command, Consumption, Refusal, Source};
 
 bodies! {
     #[derive(Default)]
     ConsoleState {
         build: String,
-        /// Only the household that the console looks at has its elements.
-        households: Vec<HouseholdState>,
-        seats: Vec<Seat>,
-        /// The newest first.
-        feed: Vec<FeedEntry>,
-        rounds: Vec<Round>,
-        history: History,
-        /// The simulated time of day, from 0 to 24, while there are demo households.
-        demo_hour: Option<f32>,
+        room: RoomState,
         joining: Joining,
         recording: Option<RecordingStatus>,
         replay: Option<ReplayStatus>,
         /// Only for the operator on the bridge's own machine.
         setup: Option<Setup>,
         /// Why the rules will not survive a restart.
-        storage_failure: Option<String>,
+        storage_failure: Option<Trouble>,
+    }
+
+    #[derive(Default)]
+    RoomState {
+        /// Only the household that the console looks at has its elements.
+        households: Vec<HouseholdState>,
+        total: RoomTotal,
+        /// Of those that play the round under way, or else of all.
+        playing_total: RoomTotal,
+        /// What the total will be after a reset.
+        starting_total: RoomTotal,
+        can_undo_starting_state: bool,
+        seats: Vec<Seat>,
+        /// The newest first.
+        feed: Vec<FeedEntry>,
+        /// Milliseconds since 1970, unless a new lesson would change nothing.
+        lesson_started: Option<i64>,
+        /// The last ones. Only a few have their curve, and only the last its households.
+        rounds: Vec<PlayedRound>,
+        /// Whether the last of them is under way, or its result on show.
+        shows_round: bool,
+        history: History,
+        /// The simulated time of day, from 0 to 24, while there are demo households.
+        demo_hour: Option<f32>,
+    }
+
+    #[derive(Copy, Default)]
+    RoomTotal {
+        /// Of those that are present. `None` if none is, or if their units differ.
+        sums: Option<Sums>,
+        present: usize,
+        missing: usize,
+        has_unlike_units: bool,
     }
 
     HouseholdState {
@@ -46,10 +62,15 @@ bodies! {
         cause: Option<Cause>,
         fault: Option<String>,
         totals: Option<Sums>,
+        /// Sockets, of which a seat may have several.
         phones: u64,
+        seats: usize,
         paused: bool,
         dealt: bool,
         has_starting_state: bool,
+        /// The sign in force, and the one that the operator has set.
+        consumption: Option<Consumption>,
+        chosen_consumption: Option<Consumption>,
         elements: Vec<ElementState>,
     }
 
@@ -79,6 +100,31 @@ bodies! {
         locked: bool,
         min: Option<i32>,
         max: Option<i32>,
+    }
+
+    /// The fields of a rule to set. `Some(None)` is JSON's null, which lifts that limit.
+    #[derive(Copy, Default)]
+    #[serde(default, deny_unknown_fields)]
+    RuleChange {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        locked: Option<bool>,
+        #[serde(deserialize_with = "given", skip_serializing_if = "Option::is_none")]
+        min: Option<Option<i32>>,
+        #[serde(deserialize_with = "given", skip_serializing_if = "Option::is_none")]
+        max: Option<Option<i32>>,
+    }
+
+    RulesOutcome {
+        devices: usize,
+        /// Households that have no device of that name.
+        skipped: Vec<String>,
+    }
+
+    #[serde(deny_unknown_fields)]
+    ConsumptionRequest {
+        /// `None` leaves it to the bridge.
+        #[serde(deserialize_with = "Option::deserialize")]
+        consumption: Option<Consumption>,
     }
 
     Seat {
@@ -125,53 +171,20 @@ bodies! {
         detail: String,
     }
 
-    #[derive(Default)]
-    ResetOutcome {
-        changes: usize,
-        /// Devices of the starting state that their household no longer has.
-        missing: Vec<MissingDevice>,
-        /// Households that were left as they are: away, or without a starting state.
-        skipped: Vec<String>,
-    }
-
-    MissingDevice {
-        household: String,
-        name: String,
-    }
-
-    #[serde(deny_unknown_fields)]
-    RoundRequest {
-        seconds: f64,
-        consumption_at_most: Option<f64>,
-        net_within: Option<f64>,
-    }
-
-    #[derive(Default)]
-    Round {
-        number: usize,
-        /// `None` for the whole room.
-        household: Option<String>,
-        /// Milliseconds since 1970.
-        started: i64,
-        seconds: f64,
-        elapsed: f64,
-        running: bool,
-        consumption_at_most: Option<f64>,
-        net_within: Option<f64>,
-        /// This and the next three leave out the time in which a household was away.
-        share_on_goal: f64,
-        peak_consumption: f64,
-        mean_consumption: f64,
-        mean_net: f64,
-        away_seconds: f64,
-        reset: ResetOutcome,
-    }
-
-    /// The peaks of each step, ending now. `None` where a household was away.
+    /// The peaks of each step, ending now. `None` where there is no total.
     #[derive(Default)]
     History {
         step_seconds: u64,
-        points: Vec<Option<Sums>>,
+        points: Vec<Option<Point>>,
+    }
+
+    #[derive(Copy)]
+    Point {
+        #[serde(flatten)]
+        sums: Sums,
+        /// Households that were away, and are not in the sums.
+        #[serde(default, skip_serializing_if = "is_zero")]
+        missing: usize,
     }
 
     #[derive(Default)]
@@ -185,6 +198,10 @@ bodies! {
         is_local: bool,
         /// Whether any other machine has reached the bridge.
         was_reached: bool,
+        /// Whether a browser has lately asked the plain port for https.
+        tried_https: bool,
+        /// The tunnel's or proxy's URL of an earlier run, until an address is chosen.
+        last_url: Option<String>,
         /// For the whole class.
         link: String,
         code: Option<String>,
@@ -287,35 +304,80 @@ pub enum Action {
     Pause,
     Resume,
     StartingState,
+    StartingStateUndo,
     Reset,
     Deal,
     DealEnd,
-    Rule { device: String, rule: DeviceRule },
-    Mute { seat: u32 },
-    Unmute { seat: u32 },
+    Rule {
+        device: String,
+        rule: DeviceRule,
+    },
+    Mute {
+        seat: u32,
+    },
+    Unmute {
+        seat: u32,
+    },
     NewLinks,
-    RoundStart { round: Box<Round> },
-    RoundEnd { round: Box<Round> },
+    NewLesson,
+    /// Which sign means consumption from here on, by the operator's choice or the bridge's.
+    Consumption {
+        consumption: Consumption,
+    },
+    RoundStart {
+        round: Box<Round>,
+    },
+    RoundEnd {
+        round: Box<Round>,
+    },
 }
 
-impl From<Totals> for Sums {
-    fn from(totals: Totals) -> Self {
-        Self { production: totals.production, consumption: totals.consumption, net: totals.net() }
+/// Tells a field that is null from one that is missing.
+fn given<'de, D: serde::Deserializer<'de>>(field: D) -> Result<Option<Option<i32>>, D::Error> {
+    Option::deserialize(field).map(Some)
+}
+
+impl RuleChange {
+    pub fn applied_to(self, rule: DeviceRule) -> DeviceRule {
+        DeviceRule {
+            locked: self.locked.unwrap_or(rule.locked),
+            min: self.min.unwrap_or(rule.min),
+            max: self.max.unwrap_or(rule.max),
+        }
+    }
+
+    /// The same with the missing fields lifted, so that it replaces a rule.
+    #[must_use]
+    pub fn whole(self) -> Self {
+        let DeviceRule { locked, min, max } = self.applied_to(DeviceRule::default());
+        Self { locked: Some(locked), min: Some(min), max: Some(max) }
+    }
+}
+
+impl RoomTotal {
+    /// The sums if no household is missing. Only those are scored or go into a mean.
+    pub fn whole(self) -> Option<Sums> {
+        self.sums.filter(|_| self.missing == 0)
+    }
+
+    pub fn point(self) -> Option<Point> {
+        self.sums.map(|sums| Point { sums, missing: self.missing })
+    }
+}
+
+impl Point {
+    /// The peak of two moments. One that lacks more households is no match for the other.
+    pub fn peak(first: Option<Self>, second: Option<Self>) -> Option<Self> {
+        match first.zip(second) {
+            Some((first, second)) if first.missing == second.missing => {
+                Some(Self { sums: first.sums.peak(second.sums), ..first })
+            }
+            _ => first.into_iter().chain(second).min_by_key(|point| point.missing),
+        }
     }
 }
 
 impl Sums {
-    /// `None` if any part is.
-    pub fn of(parts: impl IntoIterator<Item = Option<Self>>) -> Option<Self> {
-        let mut sum = Self::default();
-        for part in parts {
-            let part = part?;
-            sum.production += part.production;
-            sum.consumption += part.consumption;
-        }
-        Some(Self { net: sum.production - sum.consumption, ..sum })
-    }
-
     /// The value of the two that is further from zero, field by field.
     #[must_use]
     pub fn peak(self, other: Self) -> Self {
@@ -324,20 +386,6 @@ impl Sums {
             consumption: self.consumption.max(other.consumption),
             net: if other.net.abs() > self.net.abs() { other.net } else { self.net },
         }
-    }
-}
-
-impl Round {
-    pub fn goal(&self) -> (GoalKind, f64) {
-        match self.net_within {
-            Some(limit) => (GoalKind::NetWithin, limit),
-            None => (GoalKind::ConsumptionAtMost, self.consumption_at_most.unwrap_or_default()),
-        }
-    }
-
-    /// False if a household was away for all of it.
-    pub fn has_score(&self) -> bool {
-        self.elapsed > self.away_seconds
     }
 }
 

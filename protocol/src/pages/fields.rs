@@ -1,6 +1,7 @@
 //! Defines a message once, for serde in the bridge and for the browser's parser in the handheld.
 
-use crate::{JsonObject, Refusal};
+use super::goal::{GoalKind, Phase};
+use crate::{Consumption, JsonObject, Refusal};
 
 pub trait JsonFields: JsonObject {
     fn flag(&self, key: &str) -> Option<bool>;
@@ -31,7 +32,9 @@ fields! {
     Vec<f64> = |json, key| json.numbers(key);
     Vec<u32> = |json, key| Some(json.numbers(key)?.iter().map(|&number| number as u32).collect());
     Refusal = |json, key| Some(Refusal::from_keyword(&json.text(key)?).unwrap_or(Refusal::Other));
-    super::GoalKind = |json, key| Self::from_keyword(&json.text(key)?);
+    Consumption = |json, key| Self::from_keyword(&json.text(key)?);
+    GoalKind = |json, key| Self::from_keyword(&json.text(key)?);
+    Phase = |json, key| Self::from_keyword(&json.text(key)?);
 }
 
 impl<T: Field> Field for Option<T> {
@@ -57,3 +60,18 @@ macro_rules! messages {
     )+};
 }
 pub(super) use messages;
+
+/// The same for what only serde reads.
+#[cfg(feature = "serde")]
+macro_rules! bodies {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $field:ident: $type:ty,)+ })+) => {$(
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        $(#[$doc])*
+        pub struct $name {
+            $($(#[$meta])* pub $field: $type,)+
+        }
+    )+};
+}
+#[cfg(feature = "serde")]
+pub(super) use bodies;

@@ -1,8 +1,8 @@
 //! What the handheld hears beyond [`crate::Notice`].
 
 use super::fields::{Field, JsonFields, messages};
-use crate::Refusal;
-use crate::keywords::keywords;
+use super::goal::{Goal, GoalKind, Phase};
+use crate::{Consumption, Refusal};
 
 /// [`crate::SUBPROTOCOL`] with [`RoomNotice`]s and more frequent heartbeats.
 pub const ROOM_SUBPROTOCOL: &str = "holeg-handheld.v2";
@@ -10,28 +10,6 @@ pub const ROOM_SUBPROTOCOL: &str = "holeg-handheld.v2";
 pub const HEARTBEAT_PERIOD: u64 = 2_000;
 /// The text message that asks for [`Synced`].
 pub const SYNC: &str = r#"{"type":"sync"}"#;
-
-keywords! {
-    GoalKind {
-        ConsumptionAtMost = "consumptionAtMost",
-        NetWithin = "netWithin",
-    }
-}
-
-impl GoalKind {
-    /// The one of the room's totals that this goal is about.
-    pub fn figure(self, consumption: f64, net: f64) -> f64 {
-        match self {
-            Self::ConsumptionAtMost => consumption,
-            Self::NetWithin => net,
-        }
-    }
-}
-
-/// Consumption is never negative, so one comparison serves both kinds of goal.
-pub fn is_on_goal(figure: f64, limit: f64) -> bool {
-    figure.abs() <= limit
-}
 
 messages! {
     /// What this client may change. Indices are those of the last Update before it.
@@ -46,6 +24,8 @@ messages! {
         share: Option<Vec<u32>>,
         /// Index, least and most amount, for one device after another.
         limits: Vec<u32>,
+        /// Which sign means consumption, once the household has had an Update.
+        sign: Option<Consumption>,
     }
 
     RoundProgress {
@@ -58,6 +38,25 @@ messages! {
         figure: Option<f64>,
         /// Of the time on goal so far.
         share: f64,
+        phase: Option<Phase>,
+        /// Before it runs.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+        label: Option<String>,
+        /// In a briefing, the milliseconds until it runs.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+        countdown: Option<u64>,
+        /// While it runs, its whole length in milliseconds.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+        length: Option<u64>,
+        /// While it runs, that of this seat's share or else of its household.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+        comfort: Option<f64>,
+        /// Afterwards, the score of the same.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+        score: Option<f64>,
+        /// Afterwards, the room's score.
+        #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+        room: Option<f64>,
     }
 
     /// The household's last minutes, ending now. A negative value stands for an outage.
@@ -89,6 +88,17 @@ messages! {
     }
 }
 
+impl RoundProgress {
+    pub fn goal(&self) -> Option<Goal> {
+        self.goal.map(|kind| kind.with_limit(self.limit))
+    }
+
+    /// `None` while it is not scored.
+    pub fn is_on_goal(&self) -> Option<bool> {
+        Some(self.goal()?.is_met_by(self.figure?))
+    }
+}
+
 impl Controls {
     /// Why this device cannot be changed at all, if it cannot.
     pub fn obstacle(&self, index: usize) -> Option<Refusal> {
@@ -107,8 +117,10 @@ impl Controls {
 
     /// The least and the most amount, if the operator has set them.
     pub fn limit(&self, index: usize) -> Option<(i32, i32)> {
-        let limit = self.limits.as_chunks().0.iter().find(|[at, _, _]| *at as usize == index);
-        limit.map(|&[_, least, most]| (least as i32, most as i32))
+        let limits = self.limits.as_chunks().0;
+        let [_, least, most] =
+            limits[limits.binary_search_by_key(&index, |[at, _, _]| *at as usize).ok()?];
+        Some((least as i32, most as i32))
     }
 }
 

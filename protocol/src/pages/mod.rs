@@ -4,12 +4,18 @@
 #[cfg(feature = "serde")]
 pub mod console;
 mod fields;
+mod goal;
 mod handheld;
 mod matching;
+#[cfg(feature = "serde")]
+pub mod rounds;
+mod trouble;
 
 pub use fields::JsonFields;
+pub use goal::{Goal, GoalKind, Phase};
 pub use handheld::*;
 pub use matching::{Twins, locate, sort_indices};
+pub use trouble::{TROUBLE_HEADER, Trouble};
 
 /// The next 1, 2 or 5 times a power of ten: a step between the lines of a chart.
 pub fn round_step(at_least: f64) -> f64 {

@@ -1,6 +1,7 @@
 //! Sums and chart geometry. It touches no browser.
 
-use holeg_protocol::pages::console::{ConsoleState, History, HouseholdState, Round, Sums};
+use holeg_protocol::pages::console::{ConsoleState, History, HouseholdState, Sums};
+use holeg_protocol::pages::rounds::Round;
 use holeg_protocol::pages::{GoalKind, round_step};
 
 /// The chart's `viewBox` is this wide and high.
@@ -19,40 +20,32 @@ pub(crate) struct RoomSum {
 }
 
 impl RoomSum {
-    pub(crate) fn of<'a>(households: impl Iterator<Item = &'a HouseholdState> + Clone) -> Self {
-        let present = households.clone().filter(|household| household.totals.is_some());
-        let unit = households.clone().next().map(|first| first.unit.clone());
-        Self {
-            sums: present
-                .clone()
-                .next()
-                .and_then(|_| Sums::of(present.clone().map(|one| one.totals))),
-            unit: unit
-                .filter(|unit| households.clone().all(|one| one.unit == *unit))
-                .unwrap_or_default(),
-            present: present.count(),
-            all: households.count(),
-        }
+    pub(crate) fn of(
+        total: holeg_protocol::pages::console::RoomTotal,
+        households: &[HouseholdState],
+    ) -> Self {
+        let unit = households.first().map(|first| first.unit.clone()).unwrap_or_default();
+        Self { sums: total.sums, unit, present: total.present, all: total.present + total.missing }
     }
 
     /// Of those that play the running round, or else of all.
     pub(crate) fn playing(state: &ConsoleState) -> Self {
-        let only = running_round(state).and_then(|round| round.household.as_ref());
-        Self::of(state.households.iter().filter(|one| only.is_none_or(|name| *name == one.name)))
+        Self::of(state.room.playing_total, &state.room.households)
     }
 }
 
 pub(crate) fn running_round(state: &ConsoleState) -> Option<&Round> {
-    state.rounds.last().filter(|round| round.running)
+    state.room.rounds.last().map(|played| &played.round).filter(|round| round.running)
 }
 
 pub(crate) fn is_paused(state: &ConsoleState) -> bool {
-    !state.households.is_empty() && state.households.iter().all(|household| household.paused)
+    !state.room.households.is_empty()
+        && state.room.households.iter().all(|household| household.paused)
 }
 
 /// The running round, or the last one while the room is still paused after it.
 pub(crate) fn shown_round(state: &ConsoleState) -> Option<&Round> {
-    running_round(state).or(state.rounds.last().filter(|_| is_paused(state)))
+    state.room.rounds.last().map(|played| &played.round).filter(|_| state.room.shows_round)
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -76,7 +69,7 @@ impl Chart {
             history
                 .points
                 .iter()
-                .map(|point| point.map(|sums| kind.figure(sums.consumption, sums.net)))
+                .map(|point| point.map(|point| kind.figure(point.sums.consumption, point.sums.net)))
         };
         let band = goal
             .map(|(kind, limit)| [limit, if kind == GoalKind::NetWithin { -limit } else { 0.0 }]);
@@ -124,8 +117,12 @@ mod tests {
 
     #[test]
     fn the_chart_holds_its_goal_and_leaves_an_outage_blank() {
-        let uses =
-            |consumption: f64| Some(Sums { production: 0.0, consumption, net: -consumption });
+        let uses = |consumption: f64| {
+            Some(holeg_protocol::pages::console::Point {
+                sums: Sums { production: 0.0, consumption, net: -consumption },
+                missing: 0,
+            })
+        };
         let history =
             History { step_seconds: 15, points: vec![uses(100.0), uses(200.0), None, uses(100.0)] };
         let chart = Chart::of(&history, Some((GoalKind::ConsumptionAtMost, 400.0)));

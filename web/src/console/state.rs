@@ -91,7 +91,7 @@ impl Console {
 
     /// The index of the household whose devices are listed.
     pub(crate) fn focused(self, state: &ConsoleState) -> usize {
-        state.households.iter().position(|one| one.name == *self.focus.read()).unwrap_or(0)
+        state.room.households.iter().position(|one| one.name == *self.focus.read()).unwrap_or(0)
     }
 
     pub(crate) fn focus_on(self, household: String) {

@@ -17,8 +17,9 @@ fn troubles(state: &ConsoleState) -> Vec<String> {
         );
         troubles.extend(recording.was_replaced.then(t::recording_replaced));
     }
-    troubles.extend(state.storage_failure.as_deref().map(t::rules_not_kept));
-    troubles.extend((state.households.is_empty() && state.setup.is_none()).then(t::no_households));
+    troubles.extend(state.storage_failure.map(|trouble| t::rules_not_kept(trouble.keyword())));
+    troubles
+        .extend((state.room.households.is_empty() && state.setup.is_none()).then(t::no_households));
     troubles.extend(
         (!state.joining.is_local && !state.joining.was_reached).then(t::nobody_has_reached),
     );

@@ -1,7 +1,6 @@
 //! The room over time, with axes and the goal.
 
 use holeg_protocol::pages::GoalKind;
-use holeg_protocol::pages::console::Round;
 use holeg_ui::components::{Curve, Keyed, Text};
 use holeg_ui::reactive::{effect, text};
 use holeg_ui::{format, messages as t};
@@ -23,7 +22,12 @@ fn age(seconds: u64) -> String {
 pub(super) fn RoomChart() -> impl IntoView {
     let console = Console::get();
     let chart = Memo::new(move |_| {
-        console.state.with(|state| Chart::of(&state.history, shown_round(state).map(Round::goal)))
+        console.state.with(|state| {
+            Chart::of(
+                &state.room.history,
+                shown_round(state).map(|round| (round.goal.kind(), round.goal.limit())),
+            )
+        })
     });
     let path = move |read: fn(&Chart) -> &String| text(move || read(&chart.read()).clone());
     let axis = move |class: &'static str, labels: fn(&Chart) -> Vec<String>| {
@@ -34,8 +38,8 @@ pub(super) fn RoomChart() -> impl IntoView {
         view! { <div class=class translate="no"><Keyed keys=Box::new(move || (0..labels.read().len()).collect()) row=Box::new(label) /></div> }
     };
     let title = console.text(|state| {
-        let is_consumption =
-            shown_round(state).is_some_and(|round| round.goal().0 == GoalKind::ConsumptionAtMost);
+        let is_consumption = shown_round(state)
+            .is_some_and(|round| round.goal.kind() == GoalKind::ConsumptionAtMost);
         let (what, unit) = (
             if is_consumption { t::consumption() } else { t::net() },
             RoomSum::playing(state).unit,

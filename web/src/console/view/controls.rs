@@ -1,6 +1,6 @@
 //! Pause, starting state and dealing, for the whole room.
 
-use holeg_protocol::pages::console::ResetOutcome;
+use holeg_protocol::pages::rounds::ResetOutcome;
 use holeg_ui::reactive::text;
 use holeg_ui::{format, messages as t};
 use leptos::prelude::*;
@@ -37,7 +37,8 @@ pub(super) fn reset(console: Console, household: &str) {
 #[component]
 pub(super) fn RoomControls() -> impl IntoView {
     let console = Console::get();
-    let is_dealt = console.flag(|state| state.households.iter().any(|household| household.dealt));
+    let is_dealt =
+        console.flag(|state| state.room.households.iter().any(|household| household.dealt));
     let keep = move || {
         let done = move |outcome: ResetOutcome| {
             console.say(with_shortfalls(t::starting_state_kept(), &outcome))
@@ -49,13 +50,13 @@ pub(super) fn RoomControls() -> impl IntoView {
             <Button label=text(t::pause_all) disabled=console.flag(is_paused) action=move || console.send("POST", "api/pause", &()) />
             <Button
                 label=text(t::resume_all)
-                disabled=console.flag(|state| state.households.iter().all(|household| !household.paused))
+                disabled=console.flag(|state| state.room.households.iter().all(|household| !household.paused))
                 action=move || console.send("POST", "api/resume", &())
             />
             <Button label=text(t::keep_starting_state) action=keep />
             <Button
                 label=text(t::reset_all)
-                disabled=console.flag(|state| state.households.iter().all(|household| !household.has_starting_state))
+                disabled=console.flag(|state| state.room.households.iter().all(|household| !household.has_starting_state))
                 action=move || reset(console, "")
             />
             <Button

@@ -16,16 +16,16 @@ use crate::state::{Console, api};
 pub(super) fn Devices() -> impl IntoView {
     let console = Console::get();
     let household =
-        Item::<HouseholdState>::new(move |state| state.households.get(console.focused(state)));
+        Item::<HouseholdState>::new(move |state| state.room.households.get(console.focused(state)));
     let (name, is_paused) =
         (household.text(|one| one.name.clone()), household.flag(|one| one.paused));
     let names =
-        move || console.state.read().households.iter().map(|one| one.name.clone()).collect();
+        move || console.state.read().room.households.iter().map(|one| one.name.clone()).collect();
     let headings = [t::device(), t::on(), t::amount(), t::lock(), t::least(), t::most()];
     let count = move |_: &_| household.read(|one| one.elements.len());
     view! {
         <Panel title=t::devices() class="tall">
-            <div class="row" hidden=console.flag(|state| state.households.len() < 2)>
+            <div class="row" hidden=console.flag(|state| state.room.households.len() < 2)>
                 <select aria-label=t::household() on:change=handler(move |event| console.focus_on(field_of(&event).value()))>
                     <Options names=Box::new(names) chosen=name />
                 </select>
@@ -49,7 +49,7 @@ pub(super) fn Devices() -> impl IntoView {
 fn DeviceRow(household: Memo<String>, index: usize) -> impl IntoView {
     let console = Console::get();
     let device = Item::<ElementState>::new(move |state| {
-        state.households.get(console.focused(state))?.elements.get(index)
+        state.room.households.get(console.focused(state))?.elements.get(index)
     });
     let name = device.text(|device| format::name(&device.name));
     let route =

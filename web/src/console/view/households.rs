@@ -21,7 +21,7 @@ enum Codes {
 
 /// For the style sheet.
 pub(super) fn size(state: &ConsoleState) -> String {
-    match state.households.len() {
+    match state.room.households.len() {
         ..=1 => "one",
         2..=6 => "few",
         7..=16 => "some",
@@ -51,7 +51,7 @@ fn detail(household: &HouseholdState) -> String {
 }
 
 fn phones(household: &HouseholdState) -> String {
-    match household.phones {
+    match household.seats {
         _ if household.paused => t::paused(),
         1 => t::one_phone(),
         phones => t::phones_count(&format::count(phones)),
@@ -60,7 +60,7 @@ fn phones(household: &HouseholdState) -> String {
 
 #[component]
 pub(super) fn Tile(index: usize, #[prop(optional)] children: Option<Children>) -> impl IntoView {
-    let household = Item::new(move |state| state.households.get(index));
+    let household = Item::new(move |state| state.room.households.get(index));
     let share = move |side: usize| {
         household.text(move |one| {
             one.totals
@@ -117,7 +117,7 @@ fn Code(index: usize, is_view: Memo<bool>) -> impl IntoView {
 #[component]
 pub(super) fn Households() -> impl IntoView {
     let console = Console::get();
-    let codes = RwSignal::new(if console.state.read_untracked().households.len() == 1 {
+    let codes = RwSignal::new(if console.state.read_untracked().room.households.len() == 1 {
         Codes::Control
     } else {
         Codes::None
@@ -134,7 +134,7 @@ pub(super) fn Households() -> impl IntoView {
                 <span hidden=console.flag(|state| state.joining.code.is_none())>{choice(Codes::View, t::view_codes)}</span>
                 <Button label=text(t::print) action=|| drop(window().print()) />
             </div>
-            <ul id="households">{rows(|state| state.households.len(), tile)}</ul>
+            <ul id="households">{rows(|state| state.room.households.len(), tile)}</ul>
         </section>
     }
     .into_any()

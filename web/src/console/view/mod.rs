@@ -70,14 +70,14 @@ fn net_figure(room: &RoomSum) -> String {
 }
 
 fn phones(state: &ConsoleState) -> String {
-    format::count(state.households.iter().map(|household| household.phones).sum::<u64>())
+    format::count(state.room.households.iter().map(|household| household.seats).sum::<usize>())
 }
 
 /// All that the lecturer sees and the room does not.
 #[component]
 fn Desk() -> impl IntoView {
     let (console, is_setting_up) = (Console::get(), RwSignal::new(false));
-    let is_empty = console.flag(|state| state.households.is_empty());
+    let is_empty = console.flag(|state| state.room.households.is_empty());
     let has_setup = console.flag(|state| state.setup.is_some());
     let is_replay = console.flag(|state| state.replay.is_some());
     let shows_setup = flag(move || has_setup.get() && (is_empty.get() || is_setting_up.get()));
@@ -86,7 +86,7 @@ fn Desk() -> impl IntoView {
             <h1>{t::console()}</h1>
             <ConnectionStatus />
             <div class="headlines" hidden=is_empty>
-                <Headline id="sum" label=text(t::net_of_all) value=console.text(|state| net_figure(&RoomSum::of(state.households.iter()))) />
+                <Headline id="sum" label=text(t::net_of_all) value=console.text(|state| net_figure(&RoomSum::of(state.room.total, &state.room.households))) />
                 <Headline id="phones" label=text(t::phones_connected) value=console.text(phones) />
                 <span hidden=flag(move || !has_setup.get())>
                     <Button label=text(t::set_up) pressed=shows_setup action=move || is_setting_up.update(|is| *is = !*is) />

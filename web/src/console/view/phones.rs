@@ -41,7 +41,7 @@ fn what(entry: &FeedEntry) -> String {
             t::round_started(&format::count(round.number))
         }
         (None, Some(Action::RoundEnd { round })) => t::feed_round_end(&format::count(round.number)),
-        (None, None) => String::new(),
+        (None, _) => String::new(),
     }
 }
 
@@ -58,8 +58,8 @@ fn row_key(entry: &FeedEntry) -> usize {
 #[component]
 fn SeatButton(seat: u32) -> impl IntoView {
     let console = Console::get();
-    let is_muted =
-        console.flag(move |state| state.seats.iter().any(|one| one.number == seat && one.muted));
+    let is_muted = console
+        .flag(move |state| state.room.seats.iter().any(|one| one.number == seat && one.muted));
     let toggle = move || {
         console.send(
             if is_muted.get() { "DELETE" } else { "POST" },
@@ -82,7 +82,7 @@ pub(super) fn Phones() -> impl IntoView {
     let feed =
         Memo::new(move |before: Option<&Vec<FeedEntry>>| match before.filter(|_| is_held.get()) {
             Some(before) => before.clone(),
-            None => console.state.read().feed.clone(),
+            None => console.state.read().room.feed.clone(),
         });
     let entry = move |key: usize| {
         let entry = feed.read_untracked().iter().find(|entry| row_key(entry) == key).cloned();
@@ -93,10 +93,10 @@ pub(super) fn Phones() -> impl IntoView {
         row.into_any()
     };
     let seats =
-        move || console.state.read().seats.iter().map(|seat| seat.number as usize).collect();
+        move || console.state.read().room.seats.iter().map(|seat| seat.number as usize).collect();
     view! {
         <Panel title=t::phones()>
-            <Text class="hint" of=console.text(|state| if state.seats.is_empty() { t::no_phones() } else { t::mute_hint() }) />
+            <Text class="hint" of=console.text(|state| if state.room.seats.is_empty() { t::no_phones() } else { t::mute_hint() }) />
             <div class="row seats">
                 <Keyed keys=Box::new(seats) row=Box::new(|seat| view! { <SeatButton seat=seat as u32 /> }.into_any()) />
             </div>

@@ -1,7 +1,8 @@
 //! Starting a round, and the results side by side.
 
 use holeg_protocol::pages::GoalKind;
-use holeg_protocol::pages::console::{ConsoleState, Round, RoundRequest};
+use holeg_protocol::pages::console::ConsoleState;
+use holeg_protocol::pages::rounds::{Round, RoundRequest};
 use holeg_ui::components::Text;
 use holeg_ui::reactive::{flag, text};
 use holeg_ui::{format, messages as t};
@@ -17,13 +18,13 @@ pub(super) fn time_left(round: &Round) -> String {
 }
 
 pub(super) fn goal(round: &Round, state: &ConsoleState) -> String {
-    let (kind, limit) = round.goal();
+    let (kind, limit) = (round.goal.kind(), round.goal.limit());
     let goal = format::goal(kind, limit, &RoomSum::playing(state).unit);
     round.household.as_ref().map_or(goal.clone(), |name| format!("{name}: {goal}"))
 }
 
 fn short_goal(round: &Round, unit: &str) -> String {
-    let goal = match round.goal() {
+    let goal = match (round.goal.kind(), round.goal.limit()) {
         (GoalKind::ConsumptionAtMost, limit) => t::short_consumption(&format::energy(limit, unit)),
         (GoalKind::NetWithin, limit) => t::short_net(&format::energy(limit, unit)),
     };
@@ -51,10 +52,17 @@ pub(super) fn Rounds() -> impl IntoView {
             seconds: minutes * 60.0,
             consumption_at_most: (!is_net).then_some(limit),
             net_within: is_net.then_some(limit),
+            ..RoundRequest::default()
         };
         console.request("POST", "api/rounds", &request, move |mut round: Round| {
             // Having no starting state at all is no shortfall.
-            if console.state.read().households.iter().all(|household| !household.has_starting_state)
+            if console
+                .state
+                .read()
+                .room
+                .households
+                .iter()
+                .all(|household| !household.has_starting_state)
             {
                 round.reset.skipped.clear();
             }
@@ -83,7 +91,7 @@ pub(super) fn Rounds() -> impl IntoView {
                 <Text class="running" of=progress />
                 <Button label=text(t::end_round) action=move || console.send("DELETE", "api/rounds", &()) />
             </p>
-            <p class="hint" hidden=console.flag(|state| !state.rounds.is_empty())>{t::round_hint()}</p>
+            <p class="hint" hidden=console.flag(|state| !state.room.rounds.is_empty())>{t::round_hint()}</p>
             <Results most=usize::MAX />
         </Panel>
     }
@@ -95,7 +103,11 @@ pub(super) fn Results(most: usize) -> impl IntoView {
     let console = Console::get();
     let row = move |index: usize| {
         let round = Item::new(move |state| {
-            state.rounds.get(state.rounds.len().saturating_sub(most) + index)
+            state
+                .room
+                .rounds
+                .get(state.room.rounds.len().saturating_sub(most) + index)
+                .map(|played| &played.round)
         });
         let unit = move || RoomSum::playing(&console.state.read()).unit;
         let scored = move |show: fn(&Round, &str) -> String| {
@@ -121,10 +133,10 @@ pub(super) fn Results(most: usize) -> impl IntoView {
     };
     let headings = [t::round(), t::goal(), t::on_goal(), t::peak(), t::mean(), t::holeg_away()];
     view! {
-        <div class="results" tabindex="0" hidden=console.flag(|state| state.rounds.is_empty())>
+        <div class="results" tabindex="0" hidden=console.flag(|state| state.room.rounds.is_empty())>
             <table>
                 <thead><tr>{headings.map(|heading| view! { <th>{heading}</th> })}</tr></thead>
-                <tbody>{rows(move |state| state.rounds.len().min(most), row)}</tbody>
+                <tbody>{rows(move |state| state.room.rounds.len().min(most), row)}</tbody>
             </table>
         </div>
     }

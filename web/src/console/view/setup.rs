@@ -55,7 +55,7 @@ fn HolegAddress(address: RwSignal<String>) -> impl IntoView {
 pub(super) fn SetupView(is_open: RwSignal<bool>) -> impl IntoView {
     let console = Console::get();
     let state = console.state.get_untracked();
-    let (setup, is_first) = (state.setup?, state.households.is_empty());
+    let (setup, is_first) = (state.setup?, state.room.households.is_empty());
     // What is running already is not offered a second time.
     let last = if is_first {
         setup.remembered
@@ -101,7 +101,7 @@ pub(super) fn SetupView(is_open: RwSignal<bool>) -> impl IntoView {
         console.request("POST", "api/setup", &request, move |_: IgnoredAny| is_open.set(false));
     };
     let present = move |index: usize| {
-        let name = Item::new(move |state| state.households.get(index))
+        let name = Item::new(move |state| state.room.households.get(index))
             .text(|household| household.name.clone());
         let remove = move || {
             if confirm(&t::remove_question(&name.read())) {
@@ -132,7 +132,7 @@ pub(super) fn SetupView(is_open: RwSignal<bool>) -> impl IntoView {
                 </div>
                 <button class="primary">{if is_first { t::start() } else { t::apply() }}</button>
             </form>
-            <div class="row">{rows(|state| state.households.len(), present)}</div>
+            <div class="row">{rows(|state| state.room.households.len(), present)}</div>
         </Panel>
     })
 }

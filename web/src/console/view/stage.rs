@@ -1,7 +1,7 @@
 //! What the room sees on the wall. It has no controls, and nothing of the operator's.
 
+use holeg_protocol::pages::GoalKind;
 use holeg_protocol::pages::console::{ConsoleState, ElementState};
-use holeg_protocol::pages::{GoalKind, is_on_goal};
 use holeg_ui::components::{BalanceBar, Figure, Text, segments};
 use holeg_ui::reactive::{flag, text};
 use holeg_ui::{format, icons, messages as t};
@@ -22,7 +22,7 @@ const MOST_DEVICES: usize = 12;
 const MOST_RESULTS: usize = 4;
 
 fn is_about_consumption(state: &ConsoleState) -> bool {
-    running_round(state).is_some_and(|round| round.goal().0 == GoalKind::ConsumptionAtMost)
+    running_round(state).is_some_and(|round| round.goal.kind() == GoalKind::ConsumptionAtMost)
 }
 
 fn figure_label(state: &ConsoleState) -> String {
@@ -44,9 +44,9 @@ fn figure(state: &ConsoleState) -> String {
 
 /// `None` outside a round, and while a household is away.
 fn is_goal_met(state: &ConsoleState) -> Option<bool> {
-    let (room, (kind, limit)) = (RoomSum::playing(state), running_round(state)?.goal());
+    let (room, goal) = (RoomSum::playing(state), running_round(state)?.goal);
     let sums = room.sums.filter(|_| room.present == room.all)?;
-    Some(is_on_goal(kind.figure(sums.consumption, sums.net), limit))
+    Some(goal.is_met_by(goal.kind().figure(sums.consumption, sums.net)))
 }
 
 /// What stands beside the figure: a label, a value and a remark.
@@ -76,13 +76,13 @@ fn aside(state: &ConsoleState) -> [String; 3] {
 
 fn time_of_day(state: &ConsoleState) -> String {
     let clock = |hour: f32| format!("{:02}:{:02}", hour as u32, (hour.fract() * 60.0) as u32);
-    state.demo_hour.map(|hour| t::simulated_time(&clock(hour))).unwrap_or_default()
+    state.room.demo_hour.map(|hour| t::simulated_time(&clock(hour))).unwrap_or_default()
 }
 
 #[component]
 fn DeviceTile(index: usize) -> impl IntoView {
     let device =
-        Item::<ElementState>::new(move |state| state.households.first()?.elements.get(index));
+        Item::<ElementState>::new(move |state| state.room.households.first()?.elements.get(index));
     let unit = Console::get().text(|state| RoomSum::playing(state).unit);
     let class = device.text(|device| {
         match device.output.unwrap_or(0.0) {
@@ -111,14 +111,14 @@ fn Devices() -> impl IntoView {
     let console = Console::get();
     let segments = Memo::new(move |_| {
         let state = console.state.read();
-        let devices = state.households.iter().flat_map(|household| &household.elements);
+        let devices = state.room.households.iter().flat_map(|household| &household.elements);
         let parts = devices.map(|device| {
             (&*device.name, icons::guess(&device.name).path, device.output.unwrap_or(0.0))
         });
         segments(&parts.collect::<Vec<_>>(), &RoomSum::playing(&state).unit)
     });
     let count = |state: &ConsoleState| {
-        state.households.first().map_or(0, |one| one.elements.len().min(MOST_DEVICES))
+        state.room.households.first().map_or(0, |one| one.elements.len().min(MOST_DEVICES))
     };
     view! { <BalanceBar segments /><ul>{rows(count, |index| view! { <DeviceTile index /> })}</ul> }
 }
@@ -127,14 +127,14 @@ fn Devices() -> impl IntoView {
 pub(super) fn Stage() -> impl IntoView {
     let console = Console::get();
     let has_devices =
-        console.flag(|state| matches!(&state.households[..], [only] if only.totals.is_some()));
+        console.flag(|state| matches!(&state.room.households[..], [only] if only.totals.is_some()));
     let has_result = console.flag(|state| shown_round(state).is_some_and(|round| !round.running));
     let aside =
         move |part: usize| console.text(move |state| std::mem::take(&mut aside(state)[part]));
     let tone = console.text(|state| {
         ["aside missed", "aside met", "aside"][is_goal_met(state).map_or(2, usize::from)].into()
     });
-    let households = || view! { <ul>{rows(|state| state.households.len(), |index| view! { <Tile index /> })}</ul> };
+    let households = || view! { <ul>{rows(|state| state.room.households.len(), |index| view! { <Tile index /> })}</ul> };
     let address = console.text(short_address);
     view! {
         <main data-size=console.text(size)>

@@ -1,7 +1,6 @@
 //! What the operator has set for the room: a round and its goal, or why the controls are locked.
 
 use holeg_protocol::Refusal;
-use holeg_protocol::pages::is_on_goal;
 use holeg_ui::components::{Figure, Text};
 use holeg_ui::{browser, format, messages as t};
 use leptos::prelude::*;
@@ -35,7 +34,7 @@ fn detail(model: &Handheld) -> String {
         (Some(_), None) => t::a_household_is_away(),
         (Some(goal), Some(figure)) => {
             let shown = format::goal_figure(goal, figure, model.unit());
-            if is_on_goal(figure, model.round.limit) {
+            if model.round.is_on_goal() == Some(true) {
                 t::room_on_goal(&shown)
             } else {
                 t::room_off_goal(&shown)
@@ -51,7 +50,7 @@ fn time_left(model: &Handheld) -> String {
 
 fn class(model: &Handheld) -> String {
     match model.round.figure.filter(|_| barrier(model).is_none()) {
-        Some(figure) if is_on_goal(figure, model.round.limit) => "goal met",
+        Some(_) if model.round.is_on_goal() == Some(true) => "goal met",
         Some(_) => "goal missed",
         None => "goal",
     }

@@ -6,7 +6,8 @@ use bytes::Bytes;
 use holeg_protocol::{Cause, Dialect, Update};
 use tokio::time::timeout;
 
-use super::{UpdateReader, connect};
+use super::connect::connect;
+use super::reader::UpdateReader;
 use crate::config::address::HostPort;
 use crate::household::Fault;
 

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use holeg_protocol::pages::console::{self, Sums};
-use parking_lot::Mutex;
+use holeg_protocol::pages::console::{self, Point, RoomTotal, Sums};
 use tokio::time::Instant;
 
-use crate::household::{Event, Household, Listener};
+use super::effects::Scope;
+use crate::household::HouseholdId;
 
 pub(crate) const KEPT_SECONDS: u64 = 2 * 3600;
 
@@ -14,28 +14,24 @@ pub(crate) const KEPT_SECONDS: u64 = 2 * 3600;
 #[derive(Clone, Copy, Debug)]
 struct Second {
     number: u64,
-    peak: Option<Sums>,
-    last: Option<Sums>,
+    peak: Option<Point>,
+    last: Option<Point>,
 }
 
 #[derive(Debug, Default)]
 struct Series(VecDeque<Second>);
 
-fn peak(first: Option<Sums>, second: Option<Sums>) -> Option<Sums> {
-    first.zip(second).map(|(first, second)| first.peak(second)).or(first).or(second)
-}
-
 impl Series {
-    fn last(&self) -> Option<Sums> {
+    fn last(&self) -> Option<Point> {
         self.0.back()?.last
     }
 
-    fn push(&mut self, number: u64, sums: Option<Sums>) {
+    fn push(&mut self, number: u64, point: Option<Point>) {
         if let Some(newest) = self.0.back_mut().filter(|newest| newest.number == number) {
-            (newest.peak, newest.last) = (peak(newest.peak, sums), sums);
+            (newest.peak, newest.last) = (Point::peak(newest.peak, point), point);
             return;
         }
-        self.0.push_back(Second { number, peak: peak(self.last(), sums), last: sums });
+        self.0.push_back(Second { number, peak: Point::peak(self.last(), point), last: point });
         // One older entry stays, since its value holds into the two hours.
         while self.0.get(1).is_some_and(|second| second.number + KEPT_SECONDS <= number) {
             self.0.pop_front();
@@ -53,7 +49,7 @@ impl Series {
         let points = (from / step..=now / step).map(|point| {
             let mut highest = holding;
             while let Some(second) = rest.next_if(|second| second.number / step <= point) {
-                (highest, holding) = (peak(highest, second.peak), second.last);
+                (highest, holding) = (Point::peak(highest, second.peak), second.last);
             }
             highest
         });
@@ -61,52 +57,52 @@ impl Series {
     }
 }
 
-pub(crate) struct History {
+pub(super) struct History {
     started: Instant,
-    series: Mutex<AllSeries>,
-}
-
-#[derive(Default)]
-struct AllSeries {
-    households: BTreeMap<usize, Series>,
+    households: BTreeMap<HouseholdId, Series>,
     /// Its own series, since the sum of peaks is not the peak of the sum.
     room: Series,
 }
 
 impl History {
-    pub(crate) fn new() -> Self {
-        Self { started: Instant::now(), series: Mutex::default() }
+    pub(super) fn new(started: Instant) -> Self {
+        Self { started, households: BTreeMap::new(), room: Series::default() }
     }
 
-    /// The last `seconds` of one household or of the room, in about `most_points` peaks.
-    pub(crate) fn recent(
+    /// `sums` is `None` for a household that was removed, and `Some(None)` for one that is away.
+    pub(super) fn note(
+        &mut self,
+        id: HouseholdId,
+        sums: Option<Option<Sums>>,
+        room: RoomTotal,
+        now: Instant,
+    ) {
+        let second = (now - self.started).as_secs();
+        match sums {
+            Some(sums) => self
+                .households
+                .entry(id)
+                .or_default()
+                .push(second, sums.map(|sums| Point { sums, missing: 0 })),
+            None => drop(self.households.remove(&id)),
+        }
+        self.room.push(second, room.point());
+    }
+
+    pub(super) fn recent(
         &self,
-        household: Option<&Household>,
+        scope: Scope,
         seconds: u64,
         most_points: u64,
+        now: Instant,
     ) -> console::History {
-        let all = self.series.lock();
-        let series = household.map_or(Some(&all.room), |one| all.households.get(&one.id));
-        let now = self.started.elapsed().as_secs();
-        series.map(|series| series.thinned(now, seconds, most_points)).unwrap_or_default()
-    }
-}
-
-impl Listener for History {
-    fn hear(&self, household: Option<&Household>, event: Event<'_>) {
-        let (sums, household) = match (event, household) {
-            (Event::Update(snapshot), Some(household)) => (Some(snapshot.sums), household),
-            (Event::Added | Event::Removed | Event::Down(_), Some(household)) => (None, household),
-            _ => return,
+        let series = match scope {
+            Scope::Room => Some(&self.room),
+            Scope::Household(id) => self.households.get(&id),
         };
-        let AllSeries { households, room } = &mut *self.series.lock();
-        let now = self.started.elapsed().as_secs();
-        if matches!(event, Event::Removed) {
-            households.remove(&household.id);
-        } else {
-            households.entry(household.id).or_default().push(now, sums);
-        }
-        room.push(now, Sums::of(households.values().map(Series::last)));
+        series
+            .map(|series| series.thinned((now - self.started).as_secs(), seconds, most_points))
+            .unwrap_or_default()
     }
 }
 
@@ -114,8 +110,8 @@ impl Listener for History {
 mod tests {
     use super::*;
 
-    fn uses(consumption: f64) -> Option<Sums> {
-        Some(Sums { production: 0.0, consumption, net: -consumption })
+    fn uses(consumption: f64) -> Option<Point> {
+        Some(Point { sums: Sums { production: 0.0, consumption, net: -consumption }, missing: 0 })
     }
 
     #[test]

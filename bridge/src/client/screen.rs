@@ -1,11 +1,11 @@
-//! What the bridge knows about one client as a sender of commands. No sockets.
+//! What one client has on its screen, which decides what its commands were meant for. No sockets.
 
 use std::time::Duration;
 
 use holeg_protocol::{Basis, Dialect, Refusal};
 use tokio::time::Instant;
 
-use crate::household::Snapshot;
+use crate::household::{ListId, Snapshot};
 use crate::rate::{Allowance, Rate};
 
 pub(crate) const COMMAND_RATE: Rate = Rate { interval: Duration::from_millis(5), burst: 2500 };
@@ -15,14 +15,14 @@ const LATE_AFTER: Duration = Duration::from_secs(3);
 /// The element list that the client was sent last.
 #[derive(Clone, Copy, Debug)]
 struct SentList {
-    list: u64,
+    list: ListId,
     dialect: Dialect,
     /// The number, on this socket, of the first Update with that list.
     since_update: u64,
 }
 
 #[derive(Debug)]
-pub(super) struct Sender {
+pub(super) struct Screen {
     opened: Instant,
     allowance: Allowance,
     updates_sent: u64,
@@ -30,7 +30,7 @@ pub(super) struct Sender {
     pub(super) basis: Option<Basis>,
 }
 
-impl Sender {
+impl Screen {
     pub(super) fn new(opened: Instant) -> Self {
         Self { opened, allowance: Allowance::full(), updates_sent: 0, sent: None, basis: None }
     }
@@ -48,12 +48,12 @@ impl Sender {
         }
     }
 
-    pub(super) fn has_been_sent(&self, list: u64) -> bool {
+    pub(super) fn has_been_sent(&self, list: ListId) -> bool {
         self.sent.is_some_and(|sent| sent.list == list)
     }
 
     /// The list that a command arriving now was meant for, if that is the one sent last.
-    pub(super) fn list_in_view(&self) -> Option<u64> {
+    pub(super) fn list_in_view(&self) -> Option<ListId> {
         let is_on_screen =
             |sent: &SentList| self.basis.is_none_or(|basis| basis.update >= sent.since_update);
         self.sent.filter(is_on_screen).map(|sent| sent.list)
@@ -63,7 +63,7 @@ impl Sender {
     pub(super) fn check(
         &mut self,
         dialect: Dialect,
-        list: Option<u64>,
+        list: Option<ListId>,
         now: Instant,
     ) -> Result<(), Refusal> {
         let delay = self.basis.map_or(0, |basis| self.clock(now).saturating_sub(basis.clock));

@@ -18,7 +18,8 @@ use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
 use crate::config::address::HostPort;
-use crate::household::{Fault, Household};
+use crate::household::Fault;
+use crate::hub::{HouseholdHandle, Hub};
 use crate::telemetry::Throttle;
 use connect::connect;
 pub(crate) use probe::{Diagnosis, probe};
@@ -33,15 +34,16 @@ const FIRST_PATIENCE: Duration = Duration::from_secs(5);
 const WRITE_TIMEOUT: Duration = Duration::from_secs(5);
 const FAREWELL_TIMEOUT: Duration = Duration::from_millis(700);
 
-pub(crate) struct Link {
-    pub(crate) household: Arc<Household>,
+pub(crate) struct Upstream {
+    pub(crate) hub: Arc<Hub>,
+    pub(crate) household: Arc<HouseholdHandle>,
     pub(crate) server: HostPort,
     pub(crate) dialect: Option<Dialect>,
     pub(crate) shutdown: CancellationToken,
     pub(crate) log: Throttle,
 }
 
-impl Link {
+impl Upstream {
     pub(crate) async fn run(self) {
         let mut retries = 0;
         let mut patience = FIRST_PATIENCE;
@@ -94,7 +96,7 @@ impl Link {
             let (household, server) = (&self.household.profile.name, &self.server);
             info!(household, %server, dialect = dialect.keyword(), elements = first.element_count(), "connected to HOLEG");
         }
-        self.household.publish(first);
+        self.publish(first);
 
         let mut updates = pin!(self.relay_updates(reader));
         tokio::select! {
@@ -127,7 +129,7 @@ impl Link {
     async fn relay_updates(&self, mut reader: UpdateReader<'_>) -> Fault {
         loop {
             match reader.next().await {
-                Ok(update) => self.household.publish(update),
+                Ok(update) => self.publish(update),
                 Err(fault) => return fault,
             }
         }
@@ -142,7 +144,10 @@ impl Link {
         let (mut batch, mut bytes) = (Vec::new(), Vec::new());
         let mut shutdown = pin!(self.shutdown.cancelled());
         loop {
-            self.household.take_commands(&mut batch);
+            self.hub.with(|room| {
+                batch.drain(..).for_each(|queued| room.note_forwarded(self.household.id, queued));
+                room.take_commands(self.household.id, &mut batch);
+            });
             if batch.is_empty() {
                 tokio::select! {
                     biased;
@@ -156,12 +161,15 @@ impl Link {
             }
             let written = timeout(WRITE_TIMEOUT, stream.write_all(&bytes)).await;
             written.map_err(|_| Fault::not_reading())?.map_err(|error| Fault::broken(&error))?;
-            batch.drain(..).for_each(|queued| self.household.note_forwarded(queued));
         }
     }
 
+    fn publish(&self, update: Update<Bytes>) {
+        self.hub.with(|room| room.publish(self.household.id, update, None));
+    }
+
     fn report(&self, fault: &Fault) {
-        if self.household.report(fault) && self.log.allows() {
+        if self.hub.with(|room| room.report(self.household.id, fault)) && self.log.allows() {
             warn!(household = self.household.name(), server = %self.server, "{fault}. The bridge keeps trying");
         }
     }

@@ -1,0 +1,73 @@
+//! Switches recording on and off.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use holeg_protocol::pages::Trouble;
+use parking_lot::Mutex;
+use tokio_util::task::TaskTracker;
+
+use super::failure::{Failure, off_thread};
+use crate::config::Config;
+use crate::hub::Hub;
+use crate::recording::{OpenFile, Recorder};
+
+pub(super) struct Recording {
+    folder: PathBuf,
+    recorder: Mutex<Option<Arc<Recorder>>>,
+    finishing: TaskTracker,
+}
+
+/// A service or a container has no home but `/`, and can write only where its state is.
+fn default_folder(config: &Config) -> PathBuf {
+    let own = dirs::document_dir()
+        .or_else(dirs::home_dir)
+        .filter(|own| own.parent().is_some() && own.is_dir());
+    let beside_state = || Some(config.state_file.as_ref()?.parent()?.to_owned());
+    own.filter(|_| !config.network.in_container)
+        .or_else(beside_state)
+        .unwrap_or_default()
+        .join("HOLEG recordings")
+}
+
+impl Recording {
+    pub(super) fn new(config: &Config) -> Self {
+        let folder = config.record.clone().unwrap_or_else(|| default_folder(config));
+        Self { folder, recorder: Mutex::default(), finishing: TaskTracker::new() }
+    }
+
+    pub(super) fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    pub(super) fn recorder(&self) -> Option<Arc<Recorder>> {
+        self.recorder.lock().clone()
+    }
+
+    pub(super) async fn create_file(&self) -> Result<OpenFile, Failure> {
+        let folder = self.folder.clone();
+        off_thread(move || Recorder::create_file(&folder))
+            .await
+            .map_err(Failure::of(Trouble::CannotRecord))
+    }
+
+    pub(super) fn start(&self, hub: &Hub, file: OpenFile) -> Result<(), Failure> {
+        let recorder =
+            Recorder::start(hub, &self.folder, file).map_err(Failure::of(Trouble::CannotRecord))?;
+        *self.recorder.lock() = Some(recorder);
+        Ok(())
+    }
+
+    pub(super) fn stop(&self, hub: &Hub) {
+        if let Some(recorder) = self.recorder.lock().take() {
+            let time = hub.stop_listener();
+            self.finishing.spawn_blocking(move || recorder.finish(time));
+        }
+    }
+
+    pub(super) async fn finish(&self, hub: &Hub) {
+        self.stop(hub);
+        self.finishing.close();
+        self.finishing.wait().await;
+    }
+}

@@ -1,0 +1,50 @@
+//! Accepts a WebSocket. Axum's own upgrade hides the stream, which `client::Socket` writes to.
+
+use axum::body::Body;
+use axum::extract::Request;
+use axum::http::{HeaderValue, header};
+use axum::response::{IntoResponse, Response};
+use hyper_util::rt::TokioIo;
+use tokio_tungstenite::tungstenite::handshake::server::create_response_with_body;
+
+use super::Denied;
+use super::request::{header_items, header_text};
+use crate::client::Socket;
+use crate::stream::Stream;
+use crate::telemetry::warn_sparingly;
+
+const BLOCKED: &str = "a WebSocket was blocked on its way here. Set the proxy to pass the Upgrade and Connection headers, over HTTP/1.1";
+
+pub(super) fn warn_of_blocked_socket() {
+    warn_sparingly!("{BLOCKED}");
+}
+
+/// The answer that accepts a WebSocket, or else the one that refuses it.
+pub(super) fn handshake(request: &mut Request) -> Result<Response, Box<Response>> {
+    // Tungstenite reads only the first line of these lists.
+    for (name, wanted) in [(header::CONNECTION, "Upgrade"), (header::UPGRADE, "websocket")] {
+        if header_items(request.headers(), &name, b',')
+            .any(|item| item.eq_ignore_ascii_case(wanted))
+        {
+            request.headers_mut().insert(name, HeaderValue::from_static(wanted));
+        } else if request.headers().contains_key(header::SEC_WEBSOCKET_KEY) {
+            warn_of_blocked_socket();
+            return Err(Denied::bad_request(format!("Refused: {BLOCKED}")).into());
+        }
+    }
+    if header_text(request.headers(), header::SEC_WEBSOCKET_VERSION)
+        .is_some_and(|version| version != "13")
+    {
+        let refusal = Denied::bad_request("This address takes a WebSocket of version 13");
+        return Err(Box::new(([(header::SEC_WEBSOCKET_VERSION, "13")], refusal).into_response()));
+    }
+    create_response_with_body(request, Body::empty).map_err(|error| {
+        Denied::bad_request(format!("This address takes a WebSocket ({error})")).into()
+    })
+}
+
+/// Takes the stream back from hyper, which frees hyper's buffers.
+pub(super) async fn open_socket(request: Request) -> Option<Socket> {
+    let parts = hyper::upgrade::on(request).await.ok()?.downcast::<TokioIo<Stream>>().ok()?;
+    Some(Socket::new(parts.io.into_inner(), parts.read_buf.to_vec()).await)
+}

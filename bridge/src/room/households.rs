@@ -1,0 +1,202 @@
+//! Households come and go, and HOLEG speaks.
+
+use bytes::Bytes;
+use holeg_protocol::pages::console::{Action, RoomTotal};
+use holeg_protocol::{Cause, Consumption, Source, Update};
+
+use super::Room;
+use super::daylight::{Daylight, FIRST_HOUR};
+use super::effects::{Effect, Event, Scope};
+use crate::household::{Fault, Household, HouseholdId, Profile, QueuedCommand, State, room_total};
+
+impl Room {
+    /// Newcomers join the pause and the deal, if the households before them all agree on it.
+    pub(crate) fn add(&mut self, profiles: Vec<Profile>) -> Vec<HouseholdId> {
+        let agreed = |rule: fn(&Household) -> bool| {
+            let first = rule(self.households.first()?);
+            self.households.iter().all(|household| rule(household) == first).then_some(first)
+        };
+        let (is_paused, is_dealt) = (agreed(Household::is_paused), agreed(Household::is_dealt));
+        profiles.into_iter().map(|profile| self.add_one(profile, is_paused, is_dealt)).collect()
+    }
+
+    fn add_one(
+        &mut self,
+        profile: Profile,
+        is_paused: Option<bool>,
+        is_dealt: Option<bool>,
+    ) -> HouseholdId {
+        self.last_id += 1;
+        let (id, now) = (HouseholdId(self.last_id), self.now.awake);
+        let saved = self.absent_rules.remove(&profile.name).unwrap_or_default();
+        let mut household = Household::new(id, profile.clone(), saved, now);
+        household.set_paused(is_paused.unwrap_or(household.is_paused()));
+        household.set_dealt(is_dealt.unwrap_or(household.is_dealt()));
+        for (seat, _) in household.shares() {
+            self.seats.expect(id, seat, now);
+        }
+        if profile.source == Source::Demo && self.daylight.is_none() {
+            let mut daylight = Daylight::waiting_at(FIRST_HOUR);
+            daylight.go_on(now);
+            self.daylight = Some((daylight, FIRST_HOUR));
+        }
+        let is_dealt = household.is_dealt();
+        self.households.push(household);
+        self.emit(id, Event::Added(profile));
+        if is_dealt {
+            self.emit(id, Event::Action(Box::new(Action::Deal)));
+        }
+        self.join_round(id);
+        self.follow_totals(id);
+        self.note_change();
+        id
+    }
+
+    pub(crate) fn remove(&mut self, id: HouseholdId) {
+        let Some(at) = self.position(id) else { return };
+        let household = self.households.remove(at);
+        self.absent_rules.insert(household.name().to_owned(), household.saved());
+        self.not_there.remove(&id);
+        if let Some(tally) = self.play.tally_at(self.now.awake) {
+            tally.remove(id);
+        }
+        self.emit(id, Event::Removed);
+        self.follow_totals(id);
+        self.note_change();
+    }
+
+    /// Takes in an Update. A replay's comes with the sign that it was recorded with.
+    pub(crate) fn publish(
+        &mut self,
+        id: HouseholdId,
+        update: Update<Bytes>,
+        recorded_sign: Option<Consumption>,
+    ) {
+        let sign_before = self.household(id).and_then(Household::sign);
+        let held = recorded_sign.or(sign_before.filter(|_| self.play.covers(id)));
+        self.observe(id, update, held, sign_before);
+    }
+
+    pub(super) fn observe(
+        &mut self,
+        id: HouseholdId,
+        update: Update<Bytes>,
+        held: Option<Consumption>,
+        sign_before: Option<Consumption>,
+    ) {
+        let now = self.now.awake;
+        let Some(household) = self.household_mut(id) else { return };
+        let list_before = household.state().snapshot().map(|snapshot| snapshot.list);
+        let snapshot = household.observe(update, held, now);
+        let is_as_profiled = household.profile().consumption == Some(snapshot.sign);
+        if list_before.is_none() {
+            self.not_there.remove(&id);
+            self.emit(id, Event::Up(snapshot.update.dialect()));
+        }
+        match sign_before {
+            None if !is_as_profiled => self.emit(id, Event::FirstSign(snapshot.sign)),
+            Some(before) if before != snapshot.sign => {
+                self.announce(
+                    Scope::Household(id),
+                    Action::Consumption { consumption: snapshot.sign },
+                );
+            }
+            _ => {}
+        }
+        let is_new_list = list_before != Some(snapshot.list);
+        self.emit(id, Event::Update(snapshot));
+        self.follow_totals(id);
+        if is_new_list {
+            self.deal_again(id);
+            self.effects.push(Effect::Save);
+        }
+        self.follow_reset(is_new_list.then_some(id));
+    }
+
+    /// The household is away. Returns whether the fault is news.
+    pub(crate) fn report(&mut self, id: HouseholdId, fault: &Fault) -> bool {
+        self.not_there.remove(&id);
+        self.lose(id, fault)
+    }
+
+    /// The household of a replay had not been added at this point of it, or had been removed.
+    pub(crate) fn report_not_there(&mut self, id: HouseholdId) {
+        self.not_there.insert(id);
+        self.lose(
+            id,
+            &Fault::new(
+                Cause::Other,
+                "the household was not in the room at this point of the recording",
+            ),
+        );
+    }
+
+    fn lose(&mut self, id: HouseholdId, fault: &Fault) -> bool {
+        let Some(fault) = self.household_mut(id).and_then(|household| household.lose(fault)) else {
+            return false;
+        };
+        self.emit(id, Event::Down(fault));
+        self.follow_totals(id);
+        self.follow_reset(None);
+        true
+    }
+
+    fn follow_totals(&mut self, id: HouseholdId) {
+        let (now, total) = (self.now.awake, self.total(Scope::Room));
+        let household = self.position(id).map(|at| &self.households[at]);
+        self.history.note(id, household.map(Household::sums), total, now);
+        if let Some(tally) = self.play.tally_at(now) {
+            tally.observe(
+                id,
+                household
+                    .and_then(|household| household.state().snapshot())
+                    .map(|snapshot| &**snapshot),
+            );
+        }
+    }
+
+    pub(super) fn total(&self, scope: Scope) -> RoomTotal {
+        let there =
+            self.within(scope).filter(|household| !self.not_there.contains(&household.id()));
+        room_total(there.map(|household| (household.profile().unit.as_str(), household.sums())))
+    }
+
+    /// Moves the oldest few of a household's queued commands to `batch`.
+    pub(crate) fn take_commands(&mut self, id: HouseholdId, batch: &mut Vec<QueuedCommand>) {
+        if let Some(household) = self.household_mut(id) {
+            household.take_commands(batch);
+        }
+    }
+
+    pub(crate) fn note_forwarded(&mut self, id: HouseholdId, queued: QueuedCommand) {
+        if let Some(at) = self.position(id) {
+            self.feed.note_command(&self.households[at], queued, self.now.time);
+            self.emit(id, Event::Forwarded(queued));
+        }
+    }
+
+    /// What a listener that starts now must be told first, after the households' profiles.
+    pub(crate) fn recap(&self) -> Vec<(Scope, Event)> {
+        let mut events = Vec::new();
+        for household in &self.households {
+            let mut add = |event| events.push((Scope::Household(household.id()), event));
+            if household.is_dealt() {
+                add(Event::Action(Box::new(Action::Deal)));
+            }
+            if let Some(sign) =
+                household.sign().filter(|&sign| Some(sign) != household.profile().consumption)
+            {
+                add(Event::FirstSign(sign));
+            }
+            match household.state() {
+                State::Connecting => {}
+                State::Down(fault) => add(Event::Down(fault.clone())),
+                State::Up(snapshot) => {
+                    add(Event::Up(snapshot.update.dialect()));
+                    add(Event::Update(snapshot.clone()));
+                }
+            }
+        }
+        events
+    }
+}

@@ -1,0 +1,113 @@
+//! Phones come and go, send commands, and are told where they stand.
+
+use holeg_protocol::pages::Controls;
+use holeg_protocol::{Refusal, Role, Source};
+
+use super::Room;
+use super::effects::{Effect, Event};
+use crate::household::{Actor, Expected, HouseholdId, ListId, QueuedCommand, SeatId};
+
+impl Room {
+    /// The seat of the browser that holds this key, or else a new one.
+    pub(crate) fn seat(&mut self, key: Option<&str>) -> SeatId {
+        let (seat, is_unsaved) = self.seats.take(key);
+        self.effects.extend(is_unsaved.then_some(Effect::Save));
+        seat
+    }
+
+    pub(crate) fn enter(&mut self, id: HouseholdId, seat: SeatId, role: Role) {
+        self.seats.enter(id, seat, role == Role::Control, self.now.awake);
+        self.follow_seats(id);
+    }
+
+    /// A sign of life, without which a share is lent out after some seconds.
+    pub(crate) fn hear(&mut self, id: HouseholdId, seat: SeatId) {
+        if self.seats.hear(id, seat, self.now.awake) {
+            self.follow_seats(id);
+        }
+    }
+
+    pub(crate) fn leave(&mut self, id: HouseholdId, seat: SeatId) {
+        self.seats.leave(id, seat, self.now.awake);
+    }
+
+    pub(crate) fn player_count(&self, id: HouseholdId) -> usize {
+        self.seats.player_count(id)
+    }
+
+    pub(crate) fn is_dealt(&self, id: HouseholdId) -> bool {
+        self.household(id).is_some_and(|household| household.is_dealt())
+    }
+
+    /// Deals again if seats have come or gone.
+    pub(super) fn follow_seats(&mut self, id: HouseholdId) {
+        let dealt = self.household(id).filter(|household| household.is_dealt());
+        if dealt
+            .is_some_and(|household| !household.is_dealt_to(&self.seats.here(id, self.now.awake)))
+        {
+            self.deal_again(id);
+        }
+    }
+
+    pub(super) fn deal_again(&mut self, id: HouseholdId) {
+        let (Some(at), now) = (self.position(id), self.now.awake) else { return };
+        let household = &mut self.households[at];
+        let is_dealt = household.is_dealt();
+        if is_dealt {
+            household.deal_again(&self.seats.here(id, now), now);
+        }
+        if let Some(tally) = self.play.tally_at(now) {
+            tally.set_shares(id, household.shares());
+            if is_dealt {
+                tally.note_dealt(id);
+            }
+        }
+        if is_dealt {
+            self.note_change();
+        }
+    }
+
+    fn is_muted(&self, actor: Actor) -> bool {
+        actor.seat().is_some_and(|seat| self.seats.saved.muted.contains(&seat))
+    }
+
+    /// The one way in for every command, whoever sends it. `list` is the one that they looked at.
+    pub(crate) fn submit(
+        &mut self,
+        id: HouseholdId,
+        role: Role,
+        queued: QueuedCommand,
+        list: Option<ListId>,
+    ) -> Result<Expected, Refusal> {
+        if let Some(seat) = queued.actor.seat().filter(|_| self.is_dealt(id)) {
+            self.hear(id, seat);
+        }
+        let (is_muted, now) = (self.is_muted(queued.actor), self.now.awake);
+        let verdict = match self.household_mut(id) {
+            None => Err(Refusal::HolegAway),
+            Some(household) if household.profile().source == Source::Replay => Err(Refusal::Replay),
+            Some(_) if role != Role::Control => Err(Refusal::ViewOnly),
+            Some(_) if is_muted => Err(Refusal::Muted),
+            Some(household) => household.submit(queued, list, now),
+        };
+        match verdict {
+            Ok(_) => self.effects.push(Effect::Commands(id)),
+            Err(reason) => self.note_refused(id, queued, reason),
+        }
+        verdict
+    }
+
+    /// For a command that failed a check of its own connection, such as the rate.
+    pub(crate) fn note_refused(&mut self, id: HouseholdId, queued: QueuedCommand, reason: Refusal) {
+        self.emit(id, Event::Refused(queued, reason));
+    }
+
+    pub(crate) fn controls(&self, id: HouseholdId, actor: Actor) -> Controls {
+        let mut controls =
+            self.household(id).map(|household| household.controls(actor)).unwrap_or_default();
+        if self.is_muted(actor) {
+            controls.barrier = Some(Refusal::Muted);
+        }
+        controls
+    }
+}

@@ -1,0 +1,262 @@
+//! The room as phones, the console and scripts see it.
+
+use std::collections::BTreeMap;
+
+use holeg_protocol::Source;
+use holeg_protocol::pages::console::{
+    ElementState, FeedEntry, History, HouseholdState, LinkState, RoomState, Seat, Sums,
+};
+use holeg_protocol::pages::rounds::{Lesson, PlayedRound, Round};
+use holeg_protocol::pages::{Phase, RecentTotals, RoundProgress};
+
+use super::Room;
+use super::effects::Scope;
+use super::rounds::Play;
+use crate::household::{Actor, Household, HouseholdId, State, room_total};
+
+/// The console lists no more than this of each.
+const CONSOLE_ELEMENTS: usize = 500;
+const CONSOLE_FEED: usize = 40;
+const CONSOLE_ROUNDS: usize = 30;
+const CONSOLE_CURVES: usize = 4;
+const CHART_POINTS: u64 = 300;
+const HANDHELD_SECONDS: u64 = 300;
+const HANDHELD_POINTS: u64 = 150;
+
+/// Short on the wire.
+fn thousandths(fraction: f64) -> f64 {
+    (fraction * 1000.0).round() / 1000.0
+}
+
+/// To whole percent in one step, so that a phone reads what the stage does.
+fn percent(fraction: f64) -> f64 {
+    (fraction * 100.0).round() / 100.0
+}
+
+impl Room {
+    /// Whether something that names a household, or none for the whole room, concerns this scope.
+    fn concerns(&self, household: Option<&String>, scope: Scope) -> bool {
+        scope == Scope::Room
+            || household.is_none_or(|name| self.within(scope).any(|one| one.name() == name))
+    }
+
+    pub(crate) fn household_state(
+        &self,
+        id: HouseholdId,
+        most_elements: usize,
+        clients: u64,
+    ) -> Option<HouseholdState> {
+        let household = self.household(id)?;
+        let (link, fault) = match household.state() {
+            State::Connecting => (LinkState::Connecting, None),
+            State::Up(_) => (LinkState::Up, None),
+            State::Down(fault) => (LinkState::Down, Some(fault)),
+        };
+        let elements = household.state().snapshot().into_iter().flat_map(|snapshot| {
+            let ruled = snapshot.update.entries().zip(household.device_rules());
+            ruled.take(most_elements).enumerate().map(|(index, (entry, (name, rule)))| {
+                ElementState {
+                    index,
+                    name: name.to_owned(),
+                    amount: entry.amount,
+                    energy: entry.energy.is_finite().then_some(entry.energy),
+                    enabled: entry.enabled,
+                    output: snapshot.sign.element_output(entry.amount, entry.energy, entry.enabled),
+                    rule,
+                }
+            })
+        });
+        Some(HouseholdState {
+            name: household.name().to_owned(),
+            source: household.profile().source,
+            unit: household.profile().unit.clone(),
+            link,
+            cause: fault.map(|fault| fault.cause),
+            fault: fault.map(|fault| fault.detail.clone()),
+            totals: household.sums(),
+            phones: clients,
+            seats: self.seats.connected(id).count(),
+            paused: household.is_paused(),
+            dealt: household.is_dealt(),
+            has_starting_state: household.has_starting_state(),
+            consumption: household.sign(),
+            chosen_consumption: household.chosen_sign(),
+            elements: elements.collect(),
+        })
+    }
+
+    /// Those that are connected, and those that are muted.
+    pub(crate) fn seat_list(&self, scope: Scope) -> Vec<Seat> {
+        let muted = &self.seats.saved.muted;
+        let mut all: BTreeMap<_, _> = muted.iter().map(|&seat| (seat, None)).collect();
+        for household in &self.households {
+            all.extend(
+                self.seats
+                    .connected(household.id())
+                    .map(|seat| (seat, Some(household.name().to_owned()))),
+            );
+        }
+        all.retain(|_, household| self.concerns(household.as_ref(), scope));
+        all.into_iter()
+            .map(|(seat, household)| Seat {
+                number: seat.0,
+                household,
+                muted: muted.contains(&seat),
+            })
+            .collect()
+    }
+
+    pub(crate) fn feed(&self, scope: Scope, most: usize) -> Vec<FeedEntry> {
+        self.feed
+            .entries()
+            .filter(|entry| self.concerns(entry.household.as_ref(), scope))
+            .take(most)
+            .cloned()
+            .collect()
+    }
+
+    /// The last `seconds`, in about `most_points` peaks.
+    pub(crate) fn history(&self, scope: Scope, seconds: u64, most_points: u64) -> History {
+        self.history.recent(scope, seconds, most_points, self.now.awake)
+    }
+
+    pub(crate) fn recent_totals(&self, id: HouseholdId) -> RecentTotals {
+        let history = self.history(Scope::Household(id), HANDHELD_SECONDS, HANDHELD_POINTS);
+        let side = |value: fn(Sums) -> f64| {
+            history
+                .points
+                .iter()
+                .map(|point| point.map_or(-1.0, |point| value(point.sums)))
+                .collect()
+        };
+        RecentTotals {
+            step: history.step_seconds,
+            production: side(|sums| sums.production),
+            consumption: side(|sums| sums.consumption),
+        }
+    }
+
+    fn round_under_way(&mut self) -> Option<PlayedRound> {
+        let upcoming = self
+            .play
+            .upcoming(self.now.awake)
+            .map(|round| PlayedRound { round, curve: Vec::new() });
+        upcoming.or_else(|| Some(self.play.tally_at(self.now.awake)?.result(false)))
+    }
+
+    /// Those of this run of the bridge.
+    pub(crate) fn rounds(&mut self, scope: Scope) -> Vec<Round> {
+        let under_way = self.round_under_way().map(|played| played.round);
+        let all = self.rounds_of_run.iter().cloned().chain(under_way);
+        all.filter(|round| self.concerns(round.household.as_ref(), scope)).collect()
+    }
+
+    pub(crate) fn lesson(&mut self, scope: Scope) -> Lesson {
+        let under_way = self.round_under_way();
+        let all = self.lesson.rounds.iter().chain(&under_way).map(|played| &played.round);
+        let rounds =
+            all.filter(|round| self.concerns(round.household.as_ref(), scope)).cloned().collect();
+        Lesson { started: self.lesson.started, rounds }
+    }
+
+    /// What a phone shows of the round.
+    pub(crate) fn progress(&self, id: HouseholdId, actor: Actor) -> RoundProgress {
+        let (Some(household), now) = (self.household(id), self.now.awake) else {
+            return RoundProgress::default();
+        };
+        let of = |round: &Round, phase| RoundProgress {
+            goal: Some(round.goal.kind()),
+            limit: round.goal.limit(),
+            phase: Some(phase),
+            ..RoundProgress::default()
+        };
+        let milliseconds = |seconds: f64| ((seconds * 1000.0) as u64).max(1);
+        if let Some(tally) = self.play.tally().filter(|_| self.play.covers(id)) {
+            let (round, left) = (tally.round(), self.play.deadline(now).unwrap_or(now) - now);
+            RoundProgress {
+                left: milliseconds(left.as_secs_f64()),
+                length: Some(milliseconds(round.seconds)),
+                figure: tally
+                    .total()
+                    .whole()
+                    .map(|sums| round.goal.kind().figure(sums.consumption, sums.net)),
+                share: thousandths(tally.fraction_on_goal()),
+                comfort: tally.comfort(id, actor.seat()).map(percent),
+                ..of(round, Phase::Running)
+            }
+        } else if let Some(round) = self.play.upcoming(now).filter(|_| self.play.covers(id)) {
+            RoundProgress {
+                left: milliseconds(round.seconds),
+                countdown: (round.phase == Phase::Briefing).then(|| milliseconds(round.starts_in)),
+                label: Some(round.label.clone()).filter(|label| !label.is_empty()),
+                ..of(&round, round.phase)
+            }
+        } else if let (Play::Over, Some(PlayedRound { round, .. })) =
+            (&self.play, self.lesson.rounds.last())
+            && let Some(own) = round
+                .households
+                .iter()
+                .rfind(|one| one.name == household.name() && round.has_score())
+        {
+            let seat = actor.seat().and_then(|seat| {
+                round.seats.iter().find(|one| one.number == seat.0 && one.household == own.name)
+            });
+            RoundProgress {
+                share: thousandths(round.share_on_goal),
+                score: Some(percent(seat.map_or(own.score, |seat| seat.score))),
+                room: Some(percent(round.score)),
+                ..of(round, Phase::Over)
+            }
+        } else {
+            RoundProgress::default()
+        }
+    }
+
+    /// `focus` is the household whose elements are wanted, and `seconds` the chart's length.
+    pub(crate) fn console_state(&mut self, focus: Option<&str>, seconds: u64) -> RoomState {
+        let under_way = self.round_under_way();
+        let there =
+            || self.households.iter().filter(|household| !self.not_there.contains(&household.id()));
+        let focus = there()
+            .find(|household| Some(household.name()) == focus)
+            .or(there().next())
+            .map(Household::id);
+        let state = |household: &Household| {
+            self.household_state(
+                household.id(),
+                if Some(household.id()) == focus { CONSOLE_ELEMENTS } else { 0 },
+                0,
+            )
+        };
+        let all: Vec<_> = self.lesson.rounds.iter().chain(&under_way).collect();
+        let rounds = all.iter().enumerate().skip(all.len().saturating_sub(CONSOLE_ROUNDS)).map(
+            |(at, played)| {
+                let (mut played, later) = ((*played).clone(), all.len() - 1 - at);
+                played.round.seats.clear();
+                played.round.households.retain(|_| later == 0);
+                played.curve.retain(|_| later < CONSOLE_CURVES);
+                played
+            },
+        );
+        let daylight = self
+            .daylight
+            .filter(|_| there().any(|household| household.profile().source == Source::Demo));
+        RoomState {
+            households: there().filter_map(state).collect(),
+            total: self.total(Scope::Room),
+            playing_total: self.total(self.play.scope().unwrap_or(Scope::Room)),
+            starting_total: room_total(
+                there().map(|one| (one.profile().unit.as_str(), one.starting_sums())),
+            ),
+            can_undo_starting_state: there().any(Household::can_undo_starting_state),
+            seats: self.seat_list(Scope::Room),
+            feed: self.feed(Scope::Room, CONSOLE_FEED),
+            lesson_started: (!self.is_lesson_blank()).then_some(self.lesson.started),
+            rounds: rounds.collect(),
+            shows_round: !matches!(self.play, Play::Free),
+            history: self.history(Scope::Room, seconds, CHART_POINTS),
+            // In quarters of an hour, since a simulated day takes only minutes.
+            demo_hour: daylight.map(|(_, hour)| (hour * 4.0).floor() / 4.0 % 24.0),
+        }
+    }
+}
