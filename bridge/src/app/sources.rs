@@ -13,6 +13,7 @@ use crate::config::address::HostPort;
 use crate::config::{MAX_DEMO_HOUSEHOLDS, ReplayConfig, Sources};
 use crate::demo;
 use crate::household::{HouseholdId, Profile};
+use crate::recording::Corrections;
 use crate::replay::Replay;
 use crate::telemetry::Throttle;
 use crate::upstream::Upstream;
@@ -68,14 +69,17 @@ impl App {
         let (path, config) = (config.path.clone(), config.clone());
         let exists = off_thread(move || Ok(path.exists())).await.unwrap_or(false);
         let trouble = if exists { Trouble::ReplayUnreadable } else { Trouble::ReplayNotFound };
-        let replay =
-            off_thread(move || Replay::open(&config)).await.map_err(Failure::of(trouble))?;
+        let corrections =
+            Corrections { consumption: self.config.consumption, unit: sources.unit.clone() };
+        let replay = off_thread(move || Replay::open(&config, corrections))
+            .await
+            .map_err(Failure::of(trouble))?;
         let (mut names, mut profiles) = (Vec::new(), Vec::new());
         for profile in replay.profiles() {
             // A household that was removed and added again is two in the recording.
             let name = free_name(&profile.name, 1, &names);
             names.push(name.clone());
-            profiles.push(self.as_configured(Profile { name, ..profile }, sources));
+            profiles.push(Profile { name, ..profile });
         }
         let ids: Vec<_> = self.hub.add(profiles).iter().map(|household| household.id).collect();
         let (stop, mut running) = (self.lifetime.shutdown.child_token(), self.sources.lock());

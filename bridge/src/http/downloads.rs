@@ -15,29 +15,30 @@ use tokio::task::spawn_blocking;
 use super::{Denied, Shared};
 use crate::app::App;
 use crate::config::CsvStyle;
-use crate::recording::Input;
+use crate::recording::{Corrections, Recording};
 use crate::report::{write_report, write_zip};
 use crate::telemetry::warn_sparingly;
 
 const REPORT_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'";
 
 /// The run's name and its recording.
-async fn recording(app: &App) -> Result<(String, Input), Denied> {
+async fn recording(app: &App) -> Result<(String, Recording), Denied> {
     if let Some(recorder) = app.recorder() {
         let time = app.hub.time();
         let written = spawn_blocking(move || (recorder.run_name(), recorder.written_until(time)));
-        return Ok(written.await.map_err(anyhow::Error::from)?);
+        let (name, input) = written.await.map_err(anyhow::Error::from)?;
+        return Ok((name, Recording { input, corrections: Corrections::default() }));
     }
-    let replayed = app.replay().map(|replay| ("holeg-replay".to_owned(), replay.input()));
+    let replayed = app.replay().map(|replay| ("holeg-replay".to_owned(), replay.recording()));
     replayed.ok_or_else(|| {
-        Denied::not_found("Nothing is being recorded. Start the bridge with --record DIR")
+        Denied::not_found("Nothing is being recorded. Tick Record under Set-up in the console, or start the bridge with --record DIR")
     })
 }
 
 pub(super) async fn report(State(app): Shared) -> Result<impl IntoResponse, Denied> {
-    let (_, input) = recording(&app).await?;
+    let (_, recording) = recording(&app).await?;
     let page =
-        spawn_blocking(move || write_report(&input)).await.map_err(anyhow::Error::from)??;
+        spawn_blocking(move || write_report(&recording)).await.map_err(anyhow::Error::from)??;
     Ok(([(header::CONTENT_SECURITY_POLICY, REPORT_POLICY)], Html(page)))
 }
 
@@ -51,11 +52,12 @@ pub(super) async fn export(
     State(app): Shared,
     Query(which): Query<WhichStyle>,
 ) -> Result<impl IntoResponse, Denied> {
-    let (name, input) = recording(&app).await?;
+    let (name, recording) = recording(&app).await?;
     let (chunks, mut arriving) = mpsc::channel(4);
     spawn_blocking(move || {
         let body = BufWriter::with_capacity(64 << 10, ChunkWriter(chunks.clone()));
-        if let Err(error) = write_zip(&input, (body, false), which.csv, &ProgressBar::hidden()) {
+        if let Err(error) = write_zip(&recording, (body, false), which.csv, &ProgressBar::hidden())
+        {
             warn_sparingly!("a download of the recording ended early: {error:#}");
             // Breaks the response off, so that the browser keeps no half archive.
             let _ = chunks.blocking_send(Err(io::Error::other(error)));

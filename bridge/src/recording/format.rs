@@ -28,11 +28,12 @@ const ALIVE: u8 = 8;
 const ADDED: u8 = 9;
 const REMOVED: u8 = 10;
 const CLOCK_STEP: u8 = 11;
+const EXCESS: u8 = 12;
 
 /// The payload of the first record.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Description {
-    pub(super) households: Vec<Profile>,
+struct Description {
+    households: Vec<Profile>,
 }
 
 /// In the file, client 0 is a reset and seat 0 the operator.
@@ -95,8 +96,18 @@ pub(crate) enum Payload {
         step: i64,
         skipped: u64,
     },
+    /// This many more commands were refused for their rate, of this seat or else of several.
+    Excess(u64, Option<SeatId>),
     /// This many bytes could not be read. The reader makes it up; no file has it.
-    Damage(u64),
+    Damage(u64, Loss),
+}
+
+/// Whose state is not known after records have gone missing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Loss {
+    Nothing,
+    OneHousehold,
+    All,
 }
 
 #[derive(Clone, Debug)]
@@ -135,7 +146,14 @@ impl Record {
             Payload::ClockStep { step, skipped } => {
                 put(CLOCK_STEP, &[step.to_be_bytes(), skipped.to_be_bytes()].concat());
             }
-            Payload::Damage(_) => {}
+            Payload::Excess(count, seat) => {
+                put(
+                    EXCESS,
+                    &[&count.to_be_bytes()[..], &seat.map_or(0, |seat| seat.0).to_be_bytes()]
+                        .concat(),
+                );
+            }
+            Payload::Damage(..) => {}
         }
     }
 }
@@ -161,6 +179,23 @@ pub(super) struct Head {
 }
 
 impl Head {
+    /// What is lost if only this record's payload cannot be read.
+    pub(super) fn loss(&self) -> Loss {
+        match self.kind {
+            UPDATE | DOWN | ADDED | REMOVED => Loss::OneHousehold,
+            DESCRIPTION | COMMAND | UP | REFUSED | ACTION | ALIVE | EXCESS => Loss::Nothing,
+            _ => Loss::All,
+        }
+    }
+
+    /// How much of the time before this record never passed.
+    pub(super) fn skipped(&self, payload: &Bytes) -> u64 {
+        match (self.kind == CLOCK_STEP).then(|| Payload::decode(CLOCK_STEP, payload.clone())) {
+            Some(Some(Payload::ClockStep { skipped, .. })) => skipped,
+            _ => 0,
+        }
+    }
+
     /// `None` unless the bytes are a sound head.
     pub(super) fn decode(bytes: &[u8; HEAD_SIZE]) -> Option<Self> {
         let mut fields = &bytes[..];
@@ -175,10 +210,33 @@ impl Head {
 }
 
 impl Payload {
+    pub(super) fn loss(&self) -> Loss {
+        match self {
+            Self::Gap(_) => Loss::All,
+            Self::Damage(_, loss) => *loss,
+            _ => Loss::Nothing,
+        }
+    }
+
+    /// Otherwise the household in its head means nothing.
+    pub(super) fn may_be_of_household(&self) -> bool {
+        !matches!(
+            self,
+            Self::Description(_)
+                | Self::Gap(_)
+                | Self::Alive
+                | Self::ClockStep { .. }
+                | Self::Damage(_, Loss::Nothing | Loss::All)
+        )
+    }
+
     pub(super) fn decode(kind: u8, payload: Bytes) -> Option<Self> {
         let mut bytes = &payload[..];
         let word = |bytes| str::from_utf8(bytes).unwrap_or_default();
         Some(match kind {
+            DESCRIPTION => {
+                Self::Description(serde_json::from_slice::<Description>(bytes).ok()?.households)
+            }
             UPDATE => Self::Update(Update::parse(payload).ok()?),
             COMMAND => Self::Command(RecordedCommand::decode(&mut bytes)?),
             UP => Self::Up(Dialect::from_keyword(word(bytes))?),
@@ -196,7 +254,24 @@ impl Payload {
                 step: bytes.try_get_i64().ok()?,
                 skipped: bytes.try_get_u64().ok()?,
             },
+            EXCESS => Self::Excess(
+                bytes.try_get_u64().ok()?,
+                Some(SeatId(bytes.try_get_u32().ok()?)).filter(|seat| seat.0 > 0),
+            ),
             _ => return None,
         })
     }
+}
+
+/// Takes the bytes for a recording's, and gives each of its records sound checksums.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn sealed(bytes: &[u8]) -> Vec<u8> {
+    let (mut out, mut rest) = (file_header(), bytes.get(MAGIC.len() + 2..).unwrap_or_default());
+    while let Some(mut head) = rest.split_off(..HEAD_SIZE) {
+        let (kind, household, time) =
+            (head.get_u8(), head.get_u16(), Timestamp::from_microsecond(head.get_i64()));
+        let payload = rest.split_off(..rest.len().min(head.get_u32() as usize)).unwrap_or_default();
+        put_record(&mut out, kind, household.into(), time.unwrap_or_default(), payload);
+    }
+    out
 }

@@ -9,11 +9,20 @@ use walkdir::WalkDir;
 
 use super::archive::{self, Member};
 use super::disk::OpenFile;
-use super::format::MAGIC;
+use super::format::EXTENSION;
+use super::frames::is_recording;
+use super::households::Corrections;
 
 const FOLDER_DEPTH: usize = 4;
 
-/// A recording that can be read any number of times.
+/// A recording, and how to read it.
+#[derive(Clone, Debug)]
+pub(crate) struct Recording {
+    pub(crate) input: Input,
+    pub(crate) corrections: Corrections,
+}
+
+/// Bytes that can be read any number of times.
 #[derive(Clone, Debug)]
 pub(crate) enum Input {
     File(PathBuf),
@@ -31,10 +40,18 @@ impl Input {
         if !metadata.is_file() {
             bail!("it is a pipe or a device, which cannot be read twice. Save it as a file first");
         }
-        if starts_like_a_recording(File::open(path)?)? {
+        if is_recording(File::open(path)?, false)? {
             return Ok(Self::File(path.to_owned()));
         }
-        archive::find_recording(path).map(Self::Archived)
+        archive::find_recording(path).map(Self::Archived).or_else(|error| {
+            let is_damaged =
+                !archive::looks_like_one(path) && is_recording(File::open(path)?, true)?;
+            if is_damaged { Ok(Self::File(path.to_owned())) } else { Err(error) }
+        })
+    }
+
+    pub(crate) fn is_being_written(&self) -> bool {
+        matches!(self, Self::Open(_))
     }
 
     pub(crate) fn read_from(&self, offset: u64) -> Result<Box<dyn Read + Send>> {
@@ -83,18 +100,15 @@ impl Input {
     }
 }
 
-pub(super) fn starts_like_a_recording(source: impl Read) -> io::Result<bool> {
-    let mut start = Vec::new();
-    source.take(MAGIC.len() as u64).read_to_end(&mut start)?;
-    Ok(start == MAGIC)
-}
-
 fn find_in_folder(folder: &Path) -> Result<Input> {
     let entries = WalkDir::new(folder).max_depth(FOLDER_DEPTH).sort_by_file_name();
     let files = entries.into_iter().flatten().map(walkdir::DirEntry::into_path);
-    let (mut found, others): (Vec<_>, Vec<_>) = files
-        .filter(|path| path.is_file())
-        .partition(|path| File::open(path).and_then(starts_like_a_recording).unwrap_or(false));
+    let (mut found, others): (Vec<_>, Vec<_>) =
+        files.filter(|path| path.is_file()).partition(|path| {
+            let has_our_extension =
+                path.extension().is_some_and(|end| end.eq_ignore_ascii_case(EXTENSION));
+            File::open(path).and_then(|file| is_recording(file, has_our_extension)).unwrap_or(false)
+        });
     // Archives count only without a recording beside them, as they are mostly its exports.
     if found.is_empty() {
         let is_archive = |path: &PathBuf| {

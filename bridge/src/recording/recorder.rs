@@ -7,16 +7,15 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use holeg_protocol::pages::console::{Action, RecordingStatus};
-use jiff::{SignedDuration, Timestamp};
+use holeg_protocol::pages::console::RecordingStatus;
+use jiff::Timestamp;
 use parking_lot::{Condvar, Mutex};
 use tracing::{error, info, warn};
 
-use super::backlog::Backlog;
 use super::disk::OpenFile;
-use super::format::{Payload, Record, WHOLE_ROOM, file_header};
+use super::format::file_header;
 use super::input::Input;
-use crate::household::HouseholdId;
+use super::scribe::Scribe;
 use crate::hub::{ClockStep, Hub, Listener};
 use crate::room::{Event, Scope};
 use crate::telemetry::warn_sparingly;
@@ -24,8 +23,6 @@ use crate::telemetry::warn_sparingly;
 const RETRY_EVERY: Duration = Duration::from_millis(250);
 const SYNC_EVERY: Duration = Duration::from_secs(5);
 const CATCH_UP_TIMEOUT: Duration = Duration::from_millis(500);
-/// After a kill, the end of a quiet run is known to about this much.
-const ALIVE_AFTER: SignedDuration = SignedDuration::from_millis(1500);
 const LOOK_FOR_FILE_EVERY: Duration = Duration::from_secs(1);
 
 pub(crate) struct Recorder {
@@ -38,10 +35,7 @@ pub(crate) struct Recorder {
 
 struct Shared {
     file: OpenFile,
-    backlog: Backlog,
-    /// The households' ids, in the file's order.
-    ids: Vec<HouseholdId>,
-    last_record: Timestamp,
+    scribe: Scribe,
     is_writing: bool,
     is_finished: bool,
     failure: Option<String>,
@@ -49,66 +43,38 @@ struct Shared {
 }
 
 impl Shared {
-    fn push(&mut self, time: Timestamp, household: usize, payload: Payload) {
-        let had_gap = self.backlog.has_gap();
-        if !self.is_finished {
-            self.backlog.push(Record { time, household, payload });
-            self.last_record = self.last_record.max(time);
-        }
-        if self.backlog.has_gap() && !had_gap {
-            warn_sparingly!(
-                "the disk is full or too slow, so the recording has a gap from here. Relaying goes on"
-            );
-        }
-    }
-
     fn is_behind(&self) -> bool {
-        self.is_writing || !self.backlog.is_empty()
+        self.is_writing || !self.scribe.backlog.is_empty()
     }
 }
 
 impl Listener for Recorder {
     fn hear(&self, time: Timestamp, scope: Scope, event: &Event) {
-        let shared = &mut *self.shared.lock();
-        let index = match scope {
-            Scope::Room => WHOLE_ROOM,
-            Scope::Household(id) => shared.ids.binary_search(&id).unwrap_or_else(|_| {
-                shared.ids.push(id);
-                shared.ids.len() - 1
-            }),
-        };
-        let payload = match event {
-            Event::Added(profile) => Payload::Added(profile.clone()),
-            Event::Removed => Payload::Removed,
-            Event::Up(dialect) => Payload::Up(*dialect),
-            Event::FirstSign(sign) => {
-                Payload::Action(Box::new(Action::Consumption { consumption: *sign }))
-            }
-            Event::Update(snapshot) => Payload::Update(snapshot.update.clone()),
-            Event::Down(fault) => Payload::Down(fault.cause),
-            Event::Forwarded(queued) => Payload::Command((*queued).into()),
-            Event::Refused(queued, reason) => Payload::Refused((*queued).into(), *reason),
-            Event::Action(action) => Payload::Action(action.clone()),
-        };
-        shared.push(time, index, payload);
-        self.has_work.notify_one();
+        self.write(|scribe| scribe.note(time, scope, event));
     }
 
-    fn hear_clock_step(&self, time: Timestamp, ClockStep { step, skipped }: ClockStep) {
-        self.shared.lock().push(time, WHOLE_ROOM, Payload::ClockStep { step, skipped });
-        self.has_work.notify_one();
+    fn hear_clock_step(&self, time: Timestamp, step: ClockStep) {
+        self.write(|scribe| scribe.note_clock_step(time, step));
     }
 
     fn hear_time(&self, time: Timestamp) {
-        let mut shared = self.shared.lock();
-        if !shared.is_behind() && time.duration_since(shared.last_record) >= ALIVE_AFTER {
-            shared.push(time, WHOLE_ROOM, Payload::Alive);
-        }
-        self.has_work.notify_one();
+        self.write(|scribe| scribe.note_time(time, false));
     }
 }
 
 impl Recorder {
+    fn write(&self, note: impl FnOnce(&mut Scribe)) {
+        let scribe = &mut self.shared.lock().scribe;
+        let had_gap = scribe.backlog.has_gap();
+        note(scribe);
+        if scribe.backlog.has_gap() && !had_gap {
+            warn_sparingly!(
+                "the disk is full or too slow, so the recording has a gap from here. Relaying goes on"
+            );
+        }
+        self.has_work.notify_one();
+    }
+
     /// Blocks. [`Self::start`] takes it from there.
     pub(crate) fn create_file(folder: &Path) -> Result<OpenFile> {
         let file =
@@ -125,18 +91,16 @@ impl Recorder {
     /// Begins with the room's present state.
     pub(crate) fn start(hub: &Hub, folder: &Path, file: OpenFile) -> Result<Arc<Self>> {
         let recorder = hub.start_listener(|households, started| {
-            let mut shared = Shared {
+            let scribe =
+                Scribe::new(households.iter().map(|one| (one.id, one.profile.clone())), started);
+            let shared = Shared {
                 file,
-                backlog: Backlog::default(),
-                ids: households.iter().map(|household| household.id).collect(),
-                last_record: started,
+                scribe,
                 is_writing: false,
                 is_finished: false,
                 failure: None,
                 was_replaced: false,
             };
-            let profiles = households.iter().map(|household| household.profile.clone()).collect();
-            shared.push(started, 0, Payload::Description(profiles));
             let (shared, has_work, caught_up) =
                 (Mutex::new(shared), Condvar::new(), Condvar::new());
             Arc::new(Self { folder: folder.to_owned(), started, shared, has_work, caught_up })
@@ -150,8 +114,8 @@ impl Recorder {
     }
 
     pub(crate) fn status(&self) -> RecordingStatus {
-        let Shared { backlog, failure, was_replaced, .. } = &*self.shared.lock();
-        let (lost_records, was_replaced) = (backlog.lost_records, *was_replaced);
+        let Shared { scribe, failure, was_replaced, .. } = &*self.shared.lock();
+        let (lost_records, was_replaced) = (scribe.backlog.lost_records, *was_replaced);
         RecordingStatus { lost_records, failure: failure.clone(), was_replaced }
     }
 
@@ -174,8 +138,8 @@ impl Recorder {
 
     fn catch_up(&self, time: Timestamp, is_last: bool) -> bool {
         let mut shared = self.shared.lock();
-        if !shared.backlog.has_gap() && time > shared.last_record {
-            shared.push(time, WHOLE_ROOM, Payload::Alive);
+        if !shared.is_finished {
+            shared.scribe.note_time(time, true);
         }
         shared.is_finished |= is_last;
         self.has_work.notify_one();
@@ -207,10 +171,12 @@ impl Recorder {
         let mut shared = self.shared.lock();
         shared.is_writing = false;
         self.caught_up.notify_all();
-        let is_idle = |shared: &mut Shared| shared.backlog.is_empty() && !shared.is_finished;
+        let is_idle = |shared: &mut Shared| shared.scribe.backlog.is_empty() && !shared.is_finished;
         self.has_work.wait_while(&mut shared, is_idle);
-        shared.is_writing = !shared.backlog.is_empty();
-        shared.is_writing.then(|| (shared.backlog.take(), shared.file.clone(), shared.is_finished))
+        shared.is_writing = !shared.scribe.backlog.is_empty();
+        shared
+            .is_writing
+            .then(|| (shared.scribe.backlog.take(), shared.file.clone(), shared.is_finished))
     }
 
     /// The deleted file can still be read through its handle, so the new one starts as its copy.

@@ -3,8 +3,10 @@
 use std::io::Read;
 
 use anyhow::Result;
+use holeg_protocol::pages::console::Action;
 
 use super::format::Payload;
+use super::households::Corrections;
 use super::reader::{Moment, Position, Reader};
 use crate::household::Profile;
 
@@ -12,29 +14,35 @@ pub(crate) struct Summary {
     pub(crate) households: Vec<Profile>,
     /// After the last whole record.
     pub(crate) end: Position,
-    /// For each household.
-    pub(crate) updates: Vec<u64>,
+    pub(crate) updates: u64,
     /// Over all Updates.
     pub(crate) elements: u64,
     pub(crate) largest_update: u64,
     pub(crate) commands: u64,
     pub(crate) refused: u64,
+    /// Refused commands that are only counted.
+    pub(crate) excess: u64,
+    pub(crate) has_rounds: bool,
+    /// In microseconds, over all gaps.
+    pub(crate) gap_length: u64,
     pub(crate) lost_records: u64,
     pub(crate) damaged_bytes: u64,
     is_cut_short: bool,
+    has_lost_names: bool,
 }
 
 impl Summary {
     /// `visit` sees each record, and the reader behind it.
     pub(crate) fn read<R: Read>(
         source: R,
+        corrections: &Corrections,
         mut visit: impl FnMut(&Moment, &Reader<R>),
     ) -> Result<Self> {
-        let mut reader = Reader::new(source)?;
+        let mut reader = Reader::new(source, corrections)?;
         let mut summary = Self {
             households: Vec::new(),
             end: reader.position(),
-            updates: Vec::new(),
+            updates: 0,
             elements: 0,
             largest_update: 0,
             commands: 0,
@@ -42,34 +50,43 @@ impl Summary {
             lost_records: 0,
             damaged_bytes: 0,
             is_cut_short: false,
+            has_lost_names: false,
+            excess: 0,
+            has_rounds: false,
+            gap_length: 0,
         };
         while let Some(moment) = reader.next()? {
-            summary.updates.resize(reader.households.len(), 0);
             summary.count(&moment);
             visit(&moment, &reader);
         }
-        summary.updates.resize(reader.households.len(), 0);
-        let (end, is_cut_short) = (reader.position(), reader.is_cut_short());
-        Ok(Self { households: reader.households, end, is_cut_short, ..summary })
+        Ok(Self {
+            households: reader.households().iter().map(|track| track.profile.clone()).collect(),
+            end: reader.position(),
+            is_cut_short: reader.is_cut_short(),
+            has_lost_names: reader.households().iter().any(|track| !track.is_described),
+            ..summary
+        })
     }
 
     fn count(&mut self, moment: &Moment) {
+        self.gap_length = self.gap_length.saturating_add(moment.gap.unwrap_or(0));
         match (&moment.payload, moment.household) {
-            (Payload::Update(update), Some(household)) => {
-                self.updates[household] += 1;
+            (Payload::Update(update), Some(_)) => {
+                self.updates += 1;
                 self.elements += update.element_count() as u64;
                 self.largest_update = self.largest_update.max(update.bytes().len() as u64);
             }
             (Payload::Command(_), _) => self.commands += 1,
             (Payload::Refused(..), _) => self.refused += 1,
             (Payload::Gap(lost), _) => self.lost_records = self.lost_records.saturating_add(*lost),
-            (Payload::Damage(bytes), _) => self.damaged_bytes += bytes,
+            (Payload::Damage(bytes, _), _) => self.damaged_bytes += bytes,
+            (Payload::Excess(count, _), _) => self.excess = self.excess.saturating_add(*count),
+            (Payload::Action(action), _) => {
+                self.has_rounds |=
+                    matches!(**action, Action::RoundStart { .. } | Action::RoundEnd { .. })
+            }
             _ => {}
         }
-    }
-
-    pub(crate) fn all_updates(&self) -> u64 {
-        self.updates.iter().sum()
     }
 
     pub(crate) fn warnings(&self) -> Vec<String> {
@@ -79,6 +96,11 @@ impl Summary {
             self.is_cut_short.then(|| cut.to_owned()),
             (*lost > 0).then(|| format!("the recording has gaps: {lost} records were lost to a full or slow disk")),
             (*damaged > 0).then(|| format!("{damaged} bytes of the recording are damaged and marked as a gap; all sound records were read")),
+            (self.gap_length > 0).then(|| {
+                let seconds = self.gap_length as f64 / 1e6;
+                format!("{seconds:.1} s lie in gaps. A household is not measured from there until its next Update")
+            }),
+            self.has_lost_names.then(|| "names and units of households were lost to damage. They are numbered instead, and --unit gives a unit".to_owned()),
         ];
         warnings.into_iter().flatten().collect()
     }

@@ -2,48 +2,45 @@
 
 use std::collections::BTreeMap;
 use std::io::Read;
+use std::sync::Arc;
 
-use crate::recording::{Moment, Payload, Position, Reader};
+use crate::household::Snapshot;
+use crate::recording::{Checkpoint, Moment, Reader};
 
 const MOST_CHECKPOINTS: usize = 256;
 const FIRST_SPACING: u64 = 1 << 20;
-
-/// Each household's last Update or outage.
-pub(super) type States = BTreeMap<usize, Moment>;
-
-pub(super) fn follow(states: &mut States, moment: &Moment) {
-    if let (Payload::Update(_) | Payload::Down(_) | Payload::Removed, Some(household)) =
-        (&moment.payload, moment.household)
-    {
-        states.insert(household, moment.clone());
-    }
-}
+/// Households that come up within this many microseconds of the first begin the replay with it.
+const SAME_BEGINNING: u64 = 100_000;
+/// About what a checkpoint takes for a household, besides its Update.
+const TRACK_SIZE: usize = 200;
 
 #[derive(Default)]
 pub(super) struct Index {
-    checkpoints: Vec<(Position, States)>,
+    checkpoints: Vec<Checkpoint>,
     spacing: u64,
-    states: States,
     /// The elapsed time of the first Update.
     pub(super) first_update: Option<u64>,
-    /// For each household, the offset behind its last Update and that Update's elapsed time.
-    pub(super) last_updates: BTreeMap<usize, (u64, u64)>,
+    /// The first Updates of the households that were there from the beginning.
+    pub(super) beginning: BTreeMap<usize, Arc<Snapshot>>,
+    /// The offset behind the last Update, and its elapsed time.
+    pub(super) last_update: (u64, u64),
 }
 
 impl Index {
     pub(super) fn follow(&mut self, moment: &Moment, reader: &Reader<impl Read>) {
-        let position = reader.position();
-        follow(&mut self.states, moment);
-        if let (Payload::Update(update), Some(household)) = (&moment.payload, moment.household) {
-            self.first_update.get_or_insert(moment.elapsed);
-            self.last_updates.insert(household, (position.offset, moment.elapsed));
-            // A checkpoint keeps every household's state, which must stay a small part of the file.
-            let states = (update.bytes().len() * self.states.len()) as u64;
-            self.spacing = self.spacing.max(FIRST_SPACING).max(16 * states);
+        let Some((snapshot, household)) = moment.snapshot.as_ref().zip(moment.household) else {
+            return;
+        };
+        if moment.elapsed - *self.first_update.get_or_insert(moment.elapsed) <= SAME_BEGINNING {
+            self.beginning.entry(household).or_insert_with(|| snapshot.clone());
         }
-        let last = self.checkpoints.last().map_or(0, |(position, _)| position.offset);
-        if position.offset - last > self.spacing.max(FIRST_SPACING) {
-            self.checkpoints.push((position, self.states.clone()));
+        let offset = reader.position().offset;
+        self.last_update = (offset, moment.elapsed);
+        // A checkpoint keeps every household's state, which must stay a small part of the file.
+        let states = (snapshot.update.bytes().len() + TRACK_SIZE) * reader.households().len();
+        self.spacing = self.spacing.max(FIRST_SPACING).max(16 * states as u64);
+        if offset - self.checkpoints.last().map_or(0, |last| last.position.offset) > self.spacing {
+            self.checkpoints.extend(reader.checkpoint());
         }
         if self.checkpoints.len() > MOST_CHECKPOINTS {
             self.checkpoints = self.checkpoints.drain(..).step_by(2).collect();
@@ -52,7 +49,7 @@ impl Index {
     }
 
     /// The last checkpoint before this elapsed time.
-    pub(super) fn before(&self, elapsed: u64) -> Option<&(Position, States)> {
-        self.checkpoints.iter().rfind(|(position, _)| position.elapsed < elapsed)
+    pub(super) fn before(&self, elapsed: u64) -> Option<&Checkpoint> {
+        self.checkpoints.iter().rfind(|checkpoint| checkpoint.position.elapsed < elapsed)
     }
 }

@@ -1,8 +1,8 @@
 //! Serves a recording with its own timing, which the console can pause, move and speed up.
 
+mod cues;
 mod index;
 
-use std::io::Read;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -17,8 +17,9 @@ use tracing::{error, info, warn};
 use crate::config::ReplayConfig;
 use crate::household::{Fault, HouseholdId, Profile};
 use crate::hub::Hub;
-use crate::recording::{Input, Moment, Payload, Reader, Summary};
-use index::{Index, States};
+use crate::recording::{Corrections, Input, Recording, Summary};
+use cues::Cue;
+use index::Index;
 
 const PAUSE_BEFORE_REPEAT: Duration = Duration::from_secs(1);
 /// Further behind than this, the replay lets clients skip states in order to catch up.
@@ -52,7 +53,7 @@ impl Playhead {
 }
 
 pub(crate) struct Replay {
-    input: Input,
+    recording: Recording,
     summary: Summary,
     index: Index,
     repeat: bool,
@@ -65,19 +66,20 @@ fn seconds(elapsed: u64) -> f64 {
 
 impl Replay {
     /// Reads the whole recording once, so that damage shows now and not in the lecture.
-    pub(crate) fn open(config: &ReplayConfig) -> Result<Arc<Self>> {
+    pub(crate) fn open(config: &ReplayConfig, corrections: Corrections) -> Result<Arc<Self>> {
         let check = || {
             let (input, mut index) = (Input::find(&config.path)?, Index::default());
-            let summary =
-                Summary::read(input.read_from(0)?, |moment, reader| index.follow(moment, reader))?;
+            let summary = Summary::read(input.read_from(0)?, &corrections, |moment, reader| {
+                index.follow(moment, reader)
+            })?;
             ensure!(
-                summary.all_updates() > 0,
+                summary.updates > 0,
                 "it holds no Update, as HOLEG was never connected in that run. Choose another recording"
             );
             let (seconds, speed) = (seconds(index.first_update.unwrap_or(0)), config.speed);
             let playhead = Playhead { seconds, since: None, speed, is_paused: false, seeks: 0 };
             Ok(Self {
-                input,
+                recording: Recording { input, corrections },
                 summary,
                 index,
                 repeat: config.repeat,
@@ -91,8 +93,8 @@ impl Replay {
         Ok(Arc::new(replay))
     }
 
-    pub(crate) fn input(&self) -> Input {
-        self.input.clone()
+    pub(crate) fn recording(&self) -> Recording {
+        self.recording.clone()
     }
 
     pub(crate) fn profiles(&self) -> Vec<Profile> {
@@ -106,7 +108,7 @@ impl Replay {
 
     /// Up to the last Update.
     fn length(&self) -> f64 {
-        seconds(self.index.last_updates.values().map(|&(_, elapsed)| elapsed).max().unwrap_or(0))
+        seconds(self.index.last_update.1)
     }
 
     pub(crate) fn status(&self) -> ReplayStatus {
@@ -172,29 +174,13 @@ impl Replay {
         hub: &Hub,
         households: &[HouseholdId],
     ) -> Result<()> {
-        let mut moments = self.read_ahead(start, households.len());
-        while let Some((moment, is_catching_up)) = moments.recv().await.transpose()? {
-            if !is_catching_up {
-                self.reach(seconds(moment.elapsed)).await;
+        let mut cues = self.read_ahead(start, households.len());
+        while let Some(cue) = cues.recv().await.transpose()? {
+            if let Some(elapsed) = cue.elapsed {
+                self.reach(seconds(elapsed)).await;
             }
-            let household = moment.household.and_then(|index| households.get(index));
-            match (moment.payload, household) {
-                (Payload::Update(update), Some(household)) => {
-                    hub.with(|room| room.publish(*household, update, None))
-                }
-                (Payload::Down(cause), Some(household)) => {
-                    let fault = Fault::new(cause, "HOLEG was away at this point of the recording");
-                    hub.with(|room| room.report(*household, &fault));
-                }
-                // Shown as an outage it would outlast the gap for a household that stayed quiet.
-                (Payload::Gap(_) | Payload::Damage(_), _) => warn!("the recording has a gap here"),
-                (Payload::ClockStep { skipped: skipped @ 1.., .. }, _) => {
-                    info!(
-                        "the replay skips {:.0} s in which the recorder slept or its clock jumped",
-                        seconds(skipped)
-                    );
-                }
-                _ => {}
+            if let Some(&id) = households.get(cue.household) {
+                hub.with(|room| cue.show(room, id));
             }
         }
         if !self.repeat {
@@ -223,86 +209,18 @@ impl Replay {
         }
     }
 
-    /// First the states at `start`, marked as catching up, and then each record after them.
-    fn read_ahead(
-        self: &Arc<Self>,
-        start: f64,
-        households: usize,
-    ) -> mpsc::Receiver<Result<(Moment, bool)>> {
-        let ((sender, moments), replay) = (mpsc::channel(8), self.clone());
+    /// First the states at `start`, and then each change after them.
+    fn read_ahead(self: &Arc<Self>, start: f64, households: usize) -> mpsc::Receiver<Result<Cue>> {
+        let ((sender, cues), replay) = (mpsc::channel(8), self.clone());
         tokio::task::spawn_blocking(move || {
-            let send =
-                |moment, is_catching_up| sender.blocking_send(Ok((moment, is_catching_up))).is_ok();
-            if let Err(error) = replay.read((start * 1e6).round() as u64, households, &send) {
+            let (start, send) =
+                ((start * 1e6).round() as u64, |cue| sender.blocking_send(Ok(cue)).is_ok());
+            if let Err(error) =
+                cues::read(&replay.recording, &replay.index, (start, households), &send)
+            {
                 let _ = sender.blocking_send(Err(error));
             }
         });
-        moments
-    }
-
-    /// `send` returns whether to go on.
-    fn read(
-        &self,
-        start: u64,
-        households: usize,
-        send: &dyn Fn(Moment, bool) -> bool,
-    ) -> Result<()> {
-        let Index { last_updates, first_update, .. } = &self.index;
-        let end = last_updates.values().map(|&(offset, _)| offset).max().unwrap_or(0);
-        let source =
-            |offset| anyhow::Ok(self.input.read_from(offset)?.take(end.saturating_sub(offset)));
-        let (mut reader, mut states) = match self.index.before(start) {
-            Some((position, states)) => {
-                (Reader::resume(source(position.offset)?, position.clone()), states.clone())
-            }
-            None => (Reader::new(source(0)?)?, States::new()),
-        };
-        let mut next = || -> Result<Option<Moment>> {
-            while let Some(mut moment) = reader.next()? {
-                let last = moment.household.and_then(|household| last_updates.get(&household));
-                match moment.payload {
-                    // An outage after a household's last Update is left out, so that its last state stays.
-                    Payload::Down(_) | Payload::Removed
-                        if last.is_some_and(|&(offset, _)| reader.position().offset > offset) =>
-                    {
-                        continue;
-                    }
-                    Payload::Removed => moment.payload = Payload::Down(Cause::Other),
-                    _ => {}
-                }
-                return Ok(Some(moment));
-            }
-            Ok(None)
-        };
-        // At the very beginning only the first Update is shown, also if others share its time.
-        let is_beginning = Some(start) == *first_update;
-        let mut upcoming = next()?;
-        while let Some(moment) = upcoming.take_if(|moment| moment.elapsed <= start) {
-            index::follow(&mut states, &moment);
-            upcoming = next()?;
-            if is_beginning && matches!(moment.payload, Payload::Update(_)) {
-                break;
-            }
-        }
-        for household in 0..households {
-            let state = states
-                .remove(&household)
-                .filter(|state| !matches!(state.payload, Payload::Removed));
-            let is_soon =
-                upcoming.is_some() && is_beginning && last_updates.contains_key(&household);
-            let away = || Moment {
-                time: self.summary.end.started,
-                elapsed: start,
-                household: Some(household),
-                payload: Payload::Down(Cause::Other),
-            };
-            if let Some(state) = state.or_else(|| (!is_soon).then(away)) {
-                send(state, true);
-            }
-        }
-        while upcoming.is_some_and(|moment| send(moment, false)) {
-            upcoming = next()?;
-        }
-        Ok(())
+        cues
     }
 }

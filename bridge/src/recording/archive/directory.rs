@@ -137,22 +137,38 @@ impl Directory {
     }
 }
 
+/// By its name or its first bytes. The records in a broken archive are no recording.
+pub(crate) fn looks_like_one(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let mut start = Vec::new();
+    let _ = std::fs::File::open(path).and_then(|file| file.take(512).read_to_end(&mut start));
+    let is_part = extension.trim_start_matches('z').parse::<u32>().is_ok();
+    is_part || extension == "zip" || start.starts_with(b"PK") || other_format(&start).is_some()
+}
+
+fn other_format(start: &[u8]) -> Option<&'static str> {
+    let has_mark = |(at, mark, _): &&(usize, &[u8], _)| {
+        start.get(*at..).is_some_and(|rest| rest.starts_with(mark))
+    };
+    OTHER_FORMATS.iter().find(has_mark).map(|&(_, _, format)| format)
+}
+
 fn why_no_directory(parts: &Parts) -> Result<anyhow::Error> {
     let mut start = Vec::new();
     parts.read_from(0, 0)?.take(512).read_to_end(&mut start)?;
-    let has_mark =
-        |at: usize, mark: &[u8]| start.get(at..).is_some_and(|rest| rest.starts_with(mark));
     let is_named =
         |wanted| parts.paths[0].extension().is_some_and(|end| end.eq_ignore_ascii_case(wanted));
-    Ok(match OTHER_FORMATS.iter().find(|(at, mark, _)| has_mark(*at, mark)) {
-        Some((_, _, format)) => {
+    Ok(match other_format(&start) {
+        Some(format) => {
             anyhow!("it is a {format} archive, not a ZIP. Unpack it and name the folder")
         }
         None if is_named("001") => anyhow!(
             "the archive is split, and its part .{:03} is missing. Put all parts into one folder",
             parts.paths.len() + 1
         ),
-        None if has_mark(0, b"PK") || is_named("zip") => corrupt("its directory is missing").into(),
+        None if start.starts_with(b"PK") || is_named("zip") => {
+            corrupt("its directory is missing").into()
+        }
         None => anyhow!(
             "it is neither a recording nor a ZIP. Name a .holegrec file, an exported ZIP or its unpacked folder"
         ),

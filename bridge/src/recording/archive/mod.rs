@@ -12,7 +12,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 
 use super::format::EXTENSION;
-use super::input::starts_like_a_recording;
+use super::frames::is_recording;
+pub(super) use directory::looks_like_one;
 use directory::{Directory, Entry};
 use parts::Parts;
 
@@ -38,7 +39,10 @@ pub(super) fn find_recording(path: &Path) -> Result<Member> {
         }
         let has_our_extension = entry.name.to_lowercase().ends_with(EXTENSION);
         let member = Member { parts: directory.parts.clone(), entry };
-        match (member.open().and_then(|content| Ok(starts_like_a_recording(content)?)), &found) {
+        match (
+            member.open().and_then(|content| Ok(is_recording(content, has_our_extension)?)),
+            &found,
+        ) {
             (Ok(true), Some(first)) if first.entry.checksum != member.entry.checksum => bail!(
                 "the archive holds several recordings, such as {:?} and {:?}. Unpack it and name one of them",
                 first.entry.name,
