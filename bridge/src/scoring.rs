@@ -72,6 +72,8 @@ struct Player {
     uses: Vec<Use>,
     whole: Use,
     account: Account,
+    consumed: f64,
+    peak_consumption: f64,
     shares: Vec<(SeatId, Vec<usize>)>,
     seats: BTreeMap<SeatId, Account>,
 }
@@ -108,6 +110,9 @@ impl Player {
     }
 
     fn add(&mut self, is_on_goal: bool, seconds: f64) {
+        let consumption = self.sums.unwrap_or_default().consumption;
+        self.consumed += consumption * seconds;
+        self.peak_consumption = self.peak_consumption.max(consumption);
         self.account.add(self.whole, is_on_goal, seconds);
         for (seat, share) in self.shares.iter().filter(|(_, share)| !share.is_empty()) {
             self.seats.entry(*seat).or_default().add(
@@ -215,7 +220,7 @@ impl Tally {
     /// Lets time pass that nobody saw.
     pub(crate) fn sleep(&mut self, length: Duration) {
         let length = length.min(self.length);
-        self.slept += length;
+        self.slept = self.slept.saturating_add(length).min(self.length);
         self.pass(self.elapsed + length, None);
     }
 
@@ -255,14 +260,25 @@ impl Tally {
     pub(crate) fn comfort(&self, id: HouseholdId, seat: Option<SeatId>) -> Option<f64> {
         let player = self.players.get(&id).filter(|player| player.sums.is_some())?;
         let own = player.shares.binary_search_by_key(&seat, |(seat, _)| Some(*seat));
-        Some(
-            own.map_or(player.whole, |at| Player::use_of(&player.uses, &player.shares[at].1))
-                .comfort(),
-        )
+        let own = own.ok().map(|at| &player.shares[at].1).filter(|share| !share.is_empty());
+        Some(own.map_or(player.whole, |share| Player::use_of(&player.uses, share)).comfort())
     }
 
     pub(crate) fn fraction_on_goal(&self) -> f64 {
         if self.scored.is_zero() { 0.0 } else { self.on_goal.div_duration_f64(self.scored) }
+    }
+
+    fn in_result(&self) -> impl Iterator<Item = &Player> {
+        self.players.values().filter(|player| !player.has_left || player.account.seconds > 0.0)
+    }
+
+    /// The peak and the mean for each household of the result.
+    pub(crate) fn consumption_by_household(&self) -> Vec<[f64; 2]> {
+        self.in_result()
+            .map(|player| {
+                [player.peak_consumption, rounded(player.consumed / player.account.seconds)]
+            })
+            .collect()
     }
 
     /// The result so far.
@@ -272,9 +288,7 @@ impl Tally {
         let (complete, (comfort, score)) = (self.elapsed == self.length, self.account.means());
         let elapsed = if complete { self.round.seconds } else { self.elapsed.as_secs_f64() };
         let (mut households, mut seats) = (Vec::new(), Vec::new());
-        for player in
-            self.players.values().filter(|player| !player.has_left || player.account.seconds > 0.0)
-        {
+        for player in self.in_result() {
             let (comfort, score) = player.account.means();
             households.push(HouseholdScore { name: player.name.clone(), comfort, score });
             seats.extend(player.seats.iter().map(|(seat, account)| {

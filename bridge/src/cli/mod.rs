@@ -2,7 +2,7 @@
 
 mod check;
 pub(crate) mod manual;
-mod variables;
+pub(crate) mod variables;
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
@@ -222,6 +222,12 @@ pub(crate) struct ExportOptions {
     /// How the tables separate columns and decimals
     #[arg(long, env = "HOLEG_CSV", value_name = "STYLE", default_value = "comma")]
     pub(crate) csv: CsvStyle,
+    /// Which sign of energy means consumption; auto keeps what held while recording
+    #[arg(long, env = "HOLEG_EXPORT_CONSUMPTION", default_value = "auto")]
+    pub(crate) consumption: ConsumptionChoice,
+    /// The unit of the energies, in place of the recorded one
+    #[arg(long, env = "HOLEG_EXPORT_UNIT")]
+    pub(crate) unit: Option<String>,
     /// Replace the output file if it exists
     #[arg(long, env = "HOLEG_FORCE")]
     pub(crate) force: bool,

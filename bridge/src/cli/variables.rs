@@ -8,7 +8,7 @@ use clap::{Arg, Command};
 use crate::config::{typed_path, unquoted};
 
 /// The value that was meant. Empty means unset.
-fn meant(raw: &str) -> Result<String, &'static str> {
+pub(crate) fn meant(raw: &str) -> Result<String, &'static str> {
     let is_padding =
         |letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}');
     let text = raw.trim_matches(is_padding);
@@ -39,7 +39,7 @@ fn meant(raw: &str) -> Result<String, &'static str> {
 }
 
 /// Also lists with each item in quotes, in brackets, or with a comma at the end.
-fn meant_list(raw: &str) -> Result<String, &'static str> {
+pub(crate) fn meant_list(raw: &str) -> Result<String, &'static str> {
     let whole = meant(raw).unwrap_or_else(|_| raw.trim().to_owned());
     let inner = whole
         .strip_prefix('[')

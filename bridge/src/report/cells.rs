@@ -34,6 +34,10 @@ impl<W: Write> Cells<W> {
         Ok(self)
     }
 
+    pub(super) fn flag(&mut self, is_true: bool) -> Result<&mut Self> {
+        self.word(if is_true { "true" } else { "false" })
+    }
+
     pub(super) fn name(&mut self, name: &str) -> Result<&mut Self> {
         self.word(&as_text(name))
     }

@@ -13,10 +13,11 @@ use zip::{CompressionMethod, DateTime, ZipWriter};
 
 use super::figures::Figures;
 use super::holds::LongHolds;
+use super::html;
+use super::numbers::seconds;
 use super::tables::Table;
-use super::{html, seconds};
 use crate::config::{CsvStyle, VERSION};
-use crate::recording::{Input, Reader, Summary};
+use crate::recording::{Reader, Recording, Summary};
 
 /// New files and columns only add to it.
 const EXPORT_VERSION: u16 = 1;
@@ -31,15 +32,16 @@ pub(crate) struct Exported {
     pub(crate) warnings: Vec<String>,
 }
 
-pub(crate) fn write_report(input: &Input) -> Result<String> {
-    let summary = Summary::read(input.read_from(0)?, |_, _| {})?;
-    let reader = Reader::new(input.read_from(0)?.take(summary.end.offset))?;
-    Ok(html::render(&Figures::read(reader, &summary)?, &summary, &warnings(&summary)))
+pub(crate) fn write_report(recording: &Recording) -> Result<String> {
+    let Recording { input, corrections } = recording;
+    let summary = Summary::read(input.read_from(0)?, corrections, |_, _| {})?;
+    let reader = Reader::new(input.read_from(0)?.take(summary.end.offset), corrections)?;
+    Ok(html::render(&Figures::read(reader, recording, &summary)?, &summary, &warnings(&summary)))
 }
 
 /// Where `out` cannot seek, sizes follow each file instead of standing before it.
 pub(crate) fn write_zip(
-    input: &Input,
+    recording: &Recording,
     (out, can_seek): (impl Write + Seek, bool),
     style: CsvStyle,
     progress: &ProgressBar,
@@ -47,20 +49,20 @@ pub(crate) fn write_zip(
     let is_abandoned = Cell::new(false);
     let out = Abandonable { out, position: 0, is_abandoned: &is_abandoned };
     if can_seek {
-        fill(ZipWriter::new(out), &is_abandoned, input, style, progress)
+        fill(ZipWriter::new(out), &is_abandoned, recording, style, progress)
     } else {
-        fill(ZipWriter::new_stream(out), &is_abandoned, input, style, progress)
+        fill(ZipWriter::new_stream(out), &is_abandoned, recording, style, progress)
     }
 }
 
 fn fill(
     mut archive: ZipWriter<impl Write + Seek>,
     is_abandoned: &Cell<bool>,
-    input: &Input,
+    recording: &Recording,
     style: CsvStyle,
     progress: &ProgressBar,
 ) -> Result<Exported> {
-    let exported = add_files(&mut archive, input, style, progress);
+    let exported = add_files(&mut archive, recording, style, progress);
     is_abandoned.set(exported.is_err());
     let exported = exported?;
     archive.finish()?.flush()?;
@@ -69,14 +71,17 @@ fn fill(
 
 fn add_files(
     archive: &mut ZipWriter<impl Write + Seek>,
-    input: &Input,
+    recording: &Recording,
     style: CsvStyle,
     progress: &ProgressBar,
 ) -> Result<Exported> {
+    let Recording { input, corrections } = recording;
     progress.set_length(input.size()?.saturating_mul(PASSES));
     let mut holds = LongHolds::default();
     let source = progress.wrap_read(input.read_from(0)?);
-    let summary = Summary::read(source, |moment, _| holds.follow(moment))?;
+    let summary = Summary::read(source, corrections, |moment, reader| {
+        holds.follow(moment, reader.households().len())
+    })?;
     holds.finish(summary.end.elapsed);
     let warnings = warnings(&summary);
     // A running bridge goes on appending; every file here ends at the same record.
@@ -86,11 +91,16 @@ fn add_files(
     archive.start_file("manifest.json", options(0)?)?;
     serde_json::to_writer_pretty(&mut *archive, &manifest(&summary, style, &warnings))?;
     archive.start_file("report.html", options(0)?)?;
-    let figures = Figures::read(Reader::new(reopen()?)?, &summary)?;
+    let figures = Figures::read(Reader::new(reopen()?, corrections)?, recording, &summary)?;
     archive.write_all(html::render(&figures, &summary, &warnings).as_bytes())?;
     for table in Table::ALL {
         let write = |out: &mut dyn Write| {
-            table.write(Reader::new(reopen()?)?, (&summary, &holds), style, out)
+            table.write(
+                Reader::new(reopen()?, corrections)?,
+                (recording, &summary, &holds),
+                style,
+                out,
+            )
         };
         // Java cannot read a streamed ZIP64 file of less than 4 GB, so in doubt it is measured.
         let mut size = Counter(0);
@@ -127,11 +137,12 @@ fn manifest(summary: &Summary, style: CsvStyle, warnings: &[String]) -> serde_js
         "ended": summary.end.time.to_string(),
         "seconds": seconds(summary.end.elapsed),
         "households": summary.households,
-        "updates": summary.all_updates(),
+        "updates": summary.updates,
         "commands": summary.commands,
-        "refused": summary.refused,
+        "refused": summary.refused.saturating_add(summary.excess),
         "lost_records": summary.lost_records,
         "damaged_bytes": summary.damaged_bytes,
+        "gap_seconds": seconds(summary.gap_length),
         "warnings": warnings,
         "csv": style,
     })

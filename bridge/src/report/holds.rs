@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use crate::recording::{Moment, Payload};
+use crate::recording::Moment;
 
 /// The most rows that wait.
 const LONG: u64 = 4096;
@@ -19,16 +19,15 @@ pub(super) struct Holds {
 }
 
 impl Holds {
-    /// Returns the number of the Update whose hold ends here.
-    pub(super) fn follow(&mut self, moment: &Moment) -> Option<u64> {
-        let household = moment.household?;
-        match moment.payload {
-            Payload::Update(_) => {
-                self.updates += 1;
-                self.current.insert(household, self.updates)
-            }
-            Payload::Down(_) | Payload::Removed => self.current.remove(&household),
-            _ => None,
+    /// `end` gets the number of each Update whose hold ends here.
+    pub(super) fn follow(&mut self, moment: &Moment, households: usize, end: impl FnMut(u64)) {
+        moment
+            .changed(households)
+            .filter_map(|household| self.current.remove(&household))
+            .for_each(end);
+        if let Some(household) = moment.household.filter(|_| moment.snapshot.is_some()) {
+            self.updates += 1;
+            self.current.insert(household, self.updates);
         }
     }
 }
@@ -41,12 +40,13 @@ pub(super) struct LongHolds {
 }
 
 impl LongHolds {
-    pub(super) fn follow(&mut self, moment: &Moment) {
-        if let Some(ended) =
-            self.holds.follow(moment).filter(|ended| self.holds.updates - ended > LONG)
-        {
-            self.ends.insert(ended, moment.elapsed);
-        }
+    pub(super) fn follow(&mut self, moment: &Moment, households: usize) {
+        let last = self.holds.updates;
+        self.holds.follow(moment, households, |ended| {
+            if last - ended > LONG {
+                self.ends.insert(ended, moment.elapsed);
+            }
+        });
     }
 
     pub(super) fn finish(&mut self, elapsed: u64) {

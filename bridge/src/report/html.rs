@@ -1,58 +1,112 @@
 //! `report.html`: one file that needs no script and no network.
 
-use holeg_protocol::pages::Goal;
-use holeg_protocol::pages::rounds::Round;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::figures::{Activity, Curve, Figures, MOST_ROUNDS, Statistic};
-use super::{chart, seconds};
-use crate::household::Actor;
+use super::figures::{Activity, Curve, Figures, HouseholdFigures, MOST_HOUSEHOLDS, Statistic};
+use super::markup::{table, visible, with_unit};
+use super::numbers::{clock, number, seconds};
+use super::rounds::RecordedRound;
+use super::{chart, rounds_section};
+use crate::household::{Actor, Profile};
 use crate::recording::Summary;
-
-const KEY: &str = r#"<p class="key"><span class="consumption">━ Consumption</span><span class="production">┅ Production</span><span class="round">Round</span><span class="outage">HOLEG away</span></p>"#;
 
 pub(super) fn render(figures: &Figures, summary: &Summary, warnings: &[String]) -> String {
     let (length, started) = (seconds(summary.end.elapsed), summary.end.started);
-    let mut page = format!(
-        "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
-         <title>HOLEG run of {day}</title><style>{}</style></head><body><main>\n<h1>HOLEG run of {day}</h1>\
-         <p>Started at {} UTC and lasted {}, with {} Updates and {} commands. \
-         Charts show the peak of each slice of time. Means leave out the time in which HOLEG was away.</p>\n",
-        include_str!("report.css"),
-        started.strftime("%H:%M"),
-        clock(length),
-        number(summary.all_updates() as f64),
-        number(summary.commands as f64),
-        day = started.strftime("%Y-%m-%d"),
-    );
-    for warning in warnings {
-        page += &format!("<p class=\"warning\">Note: {warning}.</p>\n");
-    }
-    page += KEY;
+    let title = format!("HOLEG run of {}", started.strftime("%Y-%m-%d"));
     let first_unit = summary.households.first().map(|profile| &*profile.unit);
     let room_unit =
         first_unit.filter(|&unit| summary.households.iter().all(|one| one.unit == unit));
-    if let Some(unit) = room_unit.filter(|_| summary.households.len() > 1) {
-        page += "<h2>The room</h2><p>The sum of the households that were there.</p>";
-        page += &chart::svg(&figures.room, length, figures.rounds.iter(), 220.0);
-        page += &totals(&figures.room, &Unit(unit));
-    }
-    page += &rounds(figures, &Unit(room_unit.unwrap_or_default()));
-    for (profile, household) in summary.households.iter().zip(&figures.households) {
-        let (unit, curve) = (Unit(&profile.unit), &household.curve);
-        let is_its =
-            |(_, round): &&(f64, Round)| round.household.iter().all(|name| *name == profile.name);
-        page += &format!("<h2>Household {}</h2>", escaped(&profile.name));
-        if curve.away > 0.0 {
-            page += &format!("<p>HOLEG was away for {} s.</p>", number(curve.away));
+    let body = html! {
+        h1 { (title) }
+        p {
+            "Started at " (started.strftime("%H:%M").to_string()) " UTC and lasted " (clock(length)) ", with "
+            (number(summary.updates as f64)) " Updates and " (number(summary.commands as f64)) " commands. "
+            "Charts show the peak of each slice of time. Means leave out the time in which HOLEG was away, and gaps."
         }
-        page += &chart::svg(curve, length, figures.rounds.iter().filter(is_its), 150.0);
-        page += &totals(curve, &unit);
-        let devices =
-            household.devices.iter().map(|one| unit.row(&one.name, one.output, curve.known));
-        page += &table(&unit.headings("Device (− uses, + makes)"), devices);
+        @for warning in warnings { p.warning { "Note: " (warning) "." } }
+        (rounds_section::render(figures, room_unit.unwrap_or_default()))
+        @if summary.households.len() > 1 {
+            h2 { "The room" }
+            @if let Some(unit) = room_unit { (room(figures, length, unit)) } @else { p { "The households have different units, so they have no sum." } }
+        }
+        @for (profile, household) in summary.households.iter().zip(&figures.households) {
+            (self::household(profile, household, figures, length))
+        }
+        @if summary.households.len() > MOST_HOUSEHOLDS { p { "Further households are in totals.csv." } }
+        (seats(figures, summary))
+    };
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) }
+                style { (PreEscaped(include_str!("report.css"))) }
+            }
+            body { main { (body) } }
+        }
+    };
+    page.into_string()
+}
+
+fn key(curve: &Curve) -> Markup {
+    html! {
+        p.key {
+            span.consumption { "━ Consumption" }
+            span.production { "┅ Production" }
+            @if curve.away > 0.0 { span.outage { "HOLEG away" } }
+            @if curve.unmeasured > 0.0 { span.gap { "Gap" } }
+        }
     }
-    page + &seats(figures, summary) + "</main></body></html>\n"
+}
+
+fn gap_note(curve: &Curve) -> Markup {
+    html! { @if curve.unmeasured > 0.0 { p { "Gaps in the recording leave " (number(curve.unmeasured)) " s unmeasured." } } }
+}
+
+fn room(figures: &Figures, length: f64, unit: &str) -> Markup {
+    html! {
+        p {
+            "The sum of the households that were there. "
+            @if figures.room.away > 0.0 {
+                "At least one was missing for " (number(figures.room.away)) " s. That time is in the chart and under “Over time”, and not in the means."
+            }
+        }
+        (gap_note(&figures.room))
+        (key(&figures.room))
+        (chart::over_time(&figures.room, length, figures.rounds.iter(), 220.0))
+        (totals(&figures.room, &Unit(unit)))
+    }
+}
+
+fn household(
+    profile: &Profile,
+    household: &HouseholdFigures,
+    figures: &Figures,
+    length: f64,
+) -> Markup {
+    let (unit, curve) = (Unit(&profile.unit), &household.curve);
+    let is_its = |recorded: &&RecordedRound| {
+        recorded.played.round.household.iter().all(|name| *name == profile.name)
+    };
+    html! {
+        h2 { "Household " (profile.name) }
+        @if curve.away > 0.0 { p { "HOLEG was away for " (number(curve.away)) " s." } }
+        (gap_note(curve))
+        @for device in &household.devices {
+            @if let Some(seconds) = device.left_out {
+                p.warning {
+                    "“" (visible(&device.name)) "” was left out of all figures for " (number(seconds))
+                    " s, as its amount was negative or its energy was no finite number."
+                }
+            }
+        }
+        (key(curve))
+        (chart::over_time(curve, length, figures.rounds.iter().filter(is_its), 150.0))
+        (totals(curve, &unit))
+        (table(&unit.headings("Device (− uses, + makes)"), household.devices.iter().map(|one| unit.row(&one.name, one.output))))
+    }
 }
 
 struct Unit<'a>(&'a str);
@@ -69,122 +123,50 @@ impl Unit<'_> {
         }
     }
 
-    fn after(&self, label: &str) -> String {
-        if self.0.is_empty() { label.to_owned() } else { format!("{label} ({})", self.0) }
-    }
-
     fn headings(&self, first: &str) -> Vec<String> {
-        let over_time = format!("Over time ({})", self.integral().0);
-        vec![first.to_owned(), self.after("Peak"), self.after("Mean"), over_time]
+        vec![
+            first.to_owned(),
+            with_unit("Peak", self.0),
+            with_unit("Mean", self.0),
+            with_unit("Over time", &self.integral().0),
+        ]
     }
 
-    fn row(&self, name: &str, Statistic { peak, integral }: Statistic, known: f64) -> Vec<String> {
-        let figures = [peak, integral / known, integral / 3600.0 * self.integral().1];
-        [name.to_owned()].into_iter().chain(figures.map(number)).collect()
+    /// What was never measured has dashes, not zeros.
+    fn row(&self, name: &str, of: Statistic) -> Vec<String> {
+        let is_measured = of.mean().is_finite() || of.peak != 0.0;
+        let figures = [of.peak, of.mean(), of.integral / 3600.0 * self.integral().1];
+        [name.to_owned()]
+            .into_iter()
+            .chain(figures.map(|figure| number(if is_measured { figure } else { f64::NAN })))
+            .collect()
     }
 }
 
-fn totals(curve: &Curve, unit: &Unit<'_>) -> String {
+fn totals(curve: &Curve, unit: &Unit<'_>) -> Markup {
     let rows =
         [("Consumption", curve.consumption), ("Production", curve.production), ("Net", curve.net)];
-    table(
-        &unit.headings("Total"),
-        rows.into_iter().map(|(name, of)| unit.row(name, of, curve.known)),
-    )
+    table(&unit.headings("Total"), rows.into_iter().map(|(name, of)| unit.row(name, of)))
 }
 
-fn rounds(figures: &Figures, unit: &Unit<'_>) -> String {
-    if figures.rounds.is_empty() {
-        return String::new();
-    }
-    let row = |(_, round): &(f64, Round)| {
-        let goal = match round.goal {
-            Goal::ConsumptionAtMost(limit) => format!("use ≤ {}", number(limit)),
-            Goal::NetWithin(limit) => format!("net ± {}", number(limit)),
-        };
-        let scored = |value: f64| number(if round.has_score() { value } else { f64::NAN });
-        vec![
-            format!("{} {}", round.number, round.household.as_deref().unwrap_or_default()),
-            goal,
-            if round.running { "not finished".into() } else { clock(round.elapsed.round()) },
-            scored((round.share_on_goal * 100.0).round()),
-            scored(round.peak_consumption),
-            scored(round.mean_consumption),
-            number(round.away_seconds.round()),
-        ]
-    };
-    let headings = [
-        "Round".to_owned(),
-        unit.after("Goal"),
-        "Length".into(),
-        "On goal (%)".into(),
-        unit.after("Peak use"),
-        unit.after("Mean use"),
-        "HOLEG away (s)".into(),
-    ];
-    let is_cut = figures.rounds.len() == MOST_ROUNDS;
-    let note = if is_cut { "<p>Earlier rounds are in events.csv.</p>" } else { "" };
-    format!("<h2>Rounds</h2>{note}{}", table(&headings, figures.rounds.iter().map(row)))
-}
-
-fn seats(figures: &Figures, summary: &Summary) -> String {
-    if figures.seats.is_empty() {
-        return String::new();
-    }
+fn seats(figures: &Figures, summary: &Summary) -> Markup {
     let row = |seat: String, activity: &Activity| {
         let household = activity.household.and_then(|index| summary.households.get(index));
         let household = household.map_or("several", |profile| &profile.name).to_owned();
         vec![seat, household, number(activity.commands as f64), number(activity.refused as f64)]
     };
-    let name = |seat| match seat {
+    let name = |actor| match actor {
         Some(Actor::Operator) => "Operator".to_owned(),
-        None => "Not recorded".to_owned(),
         Some(Actor::Seat(seat)) => format!("Phone {}", seat.0),
+        None => "Not recorded".to_owned(),
     };
-    let further = Some(&figures.further_seats).filter(|rest| rest.commands + rest.refused > 0);
-    let rows = figures.seats.iter().map(|(&seat, activity)| row(name(seat), activity));
+    let further = Some(&figures.further_seats).filter(|rest| rest.commands > 0 || rest.refused > 0);
+    let rows = figures.seats.iter().map(|(&actor, activity)| row(name(actor), activity));
     let rows = rows.chain(further.map(|rest| row("All further seats".into(), rest)));
-    let headings = ["Seat", "Household", "Commands", "Refused"].map(String::from);
-    format!("<h2>Activity by seat</h2>{}", table(&headings, rows))
-}
-
-fn table(headings: &[String], rows: impl Iterator<Item = Vec<String>>) -> String {
-    let line = |tag: &str, cells: &[String]| {
-        let cells: String =
-            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))).collect();
-        format!("<tr>{cells}</tr>\n")
-    };
-    let body: String = rows.map(|cells| line("td", &cells)).collect();
-    format!("<table><thead>{}</thead><tbody>{body}</tbody></table>\n", line("th", headings))
-}
-
-fn escaped(text: &str) -> String {
-    let is_hidden = |letter: char| {
-        letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    text.replace(is_hidden, " ").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
-}
-
-/// At least four significant digits, grouped in thousands. A dash for what is not known.
-pub(super) fn number(value: f64) -> String {
-    let (sign, size) = (if value < 0.0 { "−" } else { "" }, value.abs());
-    match size {
-        _ if !size.is_finite() => return "–".into(),
-        0.0 => return "0".into(),
-        ..1e-6 | 1e12.. => return format!("{sign}{size:.3e}"),
-        _ => {}
-    }
-    let text = format!("{size:.*}", (3.0 - size.log10().floor()).max(0.0) as usize);
-    let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
-    let groups: Vec<_> = whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    let fraction = fraction.trim_end_matches('0');
-    format!("{sign}{}{}{fraction}", groups.join(","), if fraction.is_empty() { "" } else { "." })
-}
-
-/// As 4:05 or 1:04:05.
-pub(super) fn clock(seconds: f64) -> String {
-    match seconds as u64 {
-        whole @ ..3600 => format!("{}:{:02}", whole / 60, whole % 60),
-        whole => format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60),
+    html! {
+        @if !figures.seats.is_empty() {
+            h2 { "Activity by seat" }
+            (table(&["Seat", "Household", "Commands", "Refused"].map(String::from), rows))
+        }
     }
 }

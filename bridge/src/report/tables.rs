@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io::{Read, Write};
+use std::sync::Arc;
 
 use anyhow::Result;
 use holeg_protocol::Command;
@@ -10,10 +11,12 @@ use jiff::Timestamp;
 
 use super::cells::{Cells, total};
 use super::holds::{Holds, LongHolds};
-use super::{Newest, rounded, seconds};
+use super::numbers::seconds;
+use super::rounds::Rescorer;
+use super::rounds_table;
 use crate::config::CsvStyle;
-use crate::household::{Profile, sums};
-use crate::recording::{Moment, Payload, Reader, Summary};
+use crate::household::{Profile, Snapshot};
+use crate::recording::{Moment, Payload, Reader, Recording, Summary};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Table {
@@ -22,11 +25,12 @@ pub(super) enum Table {
     Commands,
     Refused,
     Events,
+    Rounds,
 }
 
 impl Table {
-    pub(super) const ALL: [Self; 5] =
-        [Self::Totals, Self::Elements, Self::Commands, Self::Refused, Self::Events];
+    pub(super) const ALL: [Self; 6] =
+        [Self::Totals, Self::Elements, Self::Commands, Self::Refused, Self::Events, Self::Rounds];
 
     pub(super) fn file_name(self) -> &'static str {
         match self {
@@ -35,6 +39,7 @@ impl Table {
             Self::Commands => "commands.csv",
             Self::Refused => "refused.csv",
             Self::Events => "events.csv",
+            Self::Rounds => "rounds.csv",
         }
     }
 
@@ -46,18 +51,20 @@ impl Table {
             }
             Self::Commands => "time household client command index name value seconds seat",
             Self::Refused => "time household client command index name value seconds seat reason",
-            Self::Events => "time household event detail seconds",
+            Self::Events => "time household event detail seconds length",
+            Self::Rounds => rounds_table::COLUMNS,
         }
     }
 
-    /// Without the heading. Events are too few to count.
+    /// Without the heading. Events and rounds are too few to count.
     pub(super) fn rows(self, summary: &Summary) -> Option<u64> {
         match self {
-            Self::Totals => Some(summary.all_updates()),
+            Self::Totals => Some(summary.updates),
             Self::Elements => Some(summary.elements),
             Self::Commands => Some(summary.commands),
             Self::Refused => Some(summary.refused),
             Self::Events => None,
+            Self::Rounds => (!summary.has_rounds).then_some(0),
         }
     }
 
@@ -65,6 +72,11 @@ impl Table {
     pub(super) fn largest_size(self, summary: &Summary) -> u64 {
         // A row without its two names is under 220 bytes, and each byte of a name may become three.
         let rows = self.rows(summary).unwrap_or(summary.end.offset / 23);
+        let rows = if self == Self::Rounds {
+            rows.saturating_mul(summary.households.len() as u64 + 1)
+        } else {
+            rows
+        };
         let names = match self {
             Self::Commands | Self::Refused => {
                 rows.saturating_mul(summary.largest_update.min(u16::MAX.into()))
@@ -79,7 +91,7 @@ impl Table {
     pub(super) fn write(
         self,
         mut reader: Reader<impl Read>,
-        (summary, long_holds): (&Summary, &LongHolds),
+        (recording, summary, long_holds): (&Recording, &Summary, &LongHolds),
         style: CsvStyle,
         out: impl Write,
     ) -> Result<()> {
@@ -87,20 +99,29 @@ impl Table {
         let mut rows = Rows {
             cells,
             households: &summary.households,
-            newest: vec![Newest::default(); summary.households.len()],
+            newest: vec![None; summary.households.len()],
             holds: Holds::default(),
             waiting: VecDeque::new(),
         };
+        let mut rescorer = Rescorer::new(recording);
         while self.rows(summary) != Some(0)
             && let Some(moment) = reader.next()?
         {
-            let ended = rows.holds.follow(&moment);
+            rows.follow_holds(&moment, reader.households().len());
             match self {
-                Self::Totals => rows.totals(&moment, ended, long_holds)?,
+                Self::Totals => rows.totals(&moment, long_holds)?,
                 Self::Elements => rows.elements(&moment)?,
                 Self::Commands | Self::Refused => rows.command(&moment, self == Self::Refused)?,
                 Self::Events => rows.event(&moment)?,
+                Self::Rounds => {
+                    if let Some(round) = rescorer.follow(&moment, reader.households()) {
+                        rounds_table::write(&mut rows.cells, &round)?;
+                    }
+                }
             }
+        }
+        if let Some(round) = rescorer.finish(summary.end.elapsed) {
+            rounds_table::write(&mut rows.cells, &round)?;
         }
         rows.cells.finish()
     }
@@ -118,7 +139,7 @@ struct TotalsRow {
 struct Rows<'a, W: Write> {
     cells: Cells<W>,
     households: &'a [Profile],
-    newest: Vec<Newest>,
+    newest: Vec<Option<Arc<Snapshot>>>,
     holds: Holds,
     waiting: VecDeque<TotalsRow>,
 }
@@ -133,43 +154,36 @@ impl<'a, W: Write> Rows<'a, W> {
         self.cells.word(&format!("{:.6}", moment.time))?.name(household)
     }
 
-    fn totals(
-        &mut self,
-        moment: &Moment,
-        ended: Option<u64>,
-        long_holds: &LongHolds,
-    ) -> Result<()> {
+    fn follow_holds(&mut self, moment: &Moment, households: usize) {
         let first = self.waiting.front().map_or(0, |row| row.update);
-        let index = ended.and_then(|ended| ended.checked_sub(first));
-        if let Some(row) = index.and_then(|index| self.waiting.get_mut(index as usize)) {
-            row.until = Some(moment.elapsed);
-        }
-        let household = moment.household.unwrap_or(usize::MAX);
-        match (&moment.payload, self.newest.get_mut(household)) {
-            (Payload::Update(update), Some(newest)) => {
-                let (sign, _) = newest.follow(update, &self.households[household]);
-                self.waiting.push_back(TotalsRow {
-                    update: self.holds.updates,
-                    time: moment.time,
-                    household,
-                    sums: sums(update, sign),
-                    from: moment.elapsed,
-                    until: long_holds.ends.get(&self.holds.updates).copied(),
-                });
+        self.holds.follow(moment, households, |ended| {
+            if let Some(row) =
+                ended.checked_sub(first).and_then(|index| self.waiting.get_mut(index as usize))
+            {
+                row.until = Some(moment.elapsed);
             }
-            (Payload::Down(_), Some(newest)) => *newest = Newest::default(),
-            _ => {}
+        });
+    }
+
+    fn totals(&mut self, moment: &Moment, long_holds: &LongHolds) -> Result<()> {
+        if let Some((snapshot, household)) = moment.snapshot.as_ref().zip(moment.household) {
+            self.waiting.push_back(TotalsRow {
+                update: self.holds.updates,
+                time: moment.time,
+                household,
+                sums: snapshot.sums,
+                from: moment.elapsed,
+                until: long_holds.ends.get(&self.holds.updates).copied(),
+            });
         }
         while let Some(row) = self.waiting.pop_front_if(|row| row.until.is_some()) {
-            let [consumption, production] =
-                [row.sums.consumption, row.sums.production].map(rounded);
             let household = self.household(Some(row.household));
             let cells = self.cells.number(row.update)?.word(&format!("{:.6}", row.time))?;
             cells.number(seconds(row.from))?.name(household)?;
             cells
-                .number(consumption)?
-                .number(production)?
-                .number(rounded(production - consumption))?;
+                .number(row.sums.consumption)?
+                .number(row.sums.production)?
+                .number(row.sums.net)?;
             cells.number(seconds(row.until.unwrap_or(row.from) - row.from))?.end_row()?;
         }
         Ok(())
@@ -186,7 +200,7 @@ impl<'a, W: Write> Rows<'a, W> {
             let cells =
                 self.cells.word(&time)?.name(household)?.number(index)?.name(&entry.name())?;
             cells.number(entry.amount)?.number(entry.energy)?;
-            cells.word(if entry.enabled { "true" } else { "false" })?.number(total(&entry))?;
+            cells.flag(entry.enabled)?.number(total(&entry))?;
             cells.word(&number)?.number(&seconds)?.end_row()?;
         }
         Ok(())
@@ -197,9 +211,8 @@ impl<'a, W: Write> Rows<'a, W> {
             return Ok(());
         };
         let (recorded, reason) = match &moment.payload {
-            Payload::Update(update) => {
-                // Only names are looked up here, so any sign will do.
-                *newest = Newest(Some((update.clone(), holeg_protocol::Consumption::Negative)));
+            Payload::Update(_) => {
+                newest.clone_from(&moment.snapshot);
                 return Ok(());
             }
             Payload::Command(queued) if !wants_refused => (*queued, None),
@@ -214,7 +227,7 @@ impl<'a, W: Write> Rows<'a, W> {
             Command::IncreaseAmount { .. } => ("IncreaseAmount", String::new()),
             Command::DecreaseAmount { .. } => ("DecreaseAmount", String::new()),
         };
-        let list = newest.0.as_ref().map(|(list, _)| list);
+        let list = newest.as_ref().map(|snapshot| &snapshot.update);
         let entry = list.and_then(|list| list.entries().nth(command.index().try_into().ok()?));
         let name = entry.map(|entry| entry.name().into_owned()).unwrap_or_default();
         let seat = recorded.seat_number().map(|seat| seat.to_string()).unwrap_or_default();
@@ -232,7 +245,8 @@ impl<'a, W: Write> Rows<'a, W> {
             Payload::Down(cause) => ("link_down", cause.keyword().to_owned()),
             Payload::Gap(lost) => ("gap", lost.to_string()),
             // How many records the damaged bytes held is not known.
-            Payload::Damage(_) => ("gap", String::new()),
+            Payload::Damage(..) => ("gap", String::new()),
+            Payload::Excess(count, _) => ("rate_limited", count.to_string()),
             Payload::Added(_) => ("household_added", String::new()),
             Payload::Removed => ("household_removed", String::new()),
             Payload::ClockStep { step, .. } => (
@@ -242,7 +256,13 @@ impl<'a, W: Write> Rows<'a, W> {
             Payload::Action(action) => describe(action),
             _ => return Ok(()),
         };
-        self.begin(moment)?.word(event)?.name(&detail)?.number(seconds(moment.elapsed))?.end_row()
+        let length = moment.gap.map(|length| seconds(length).to_string()).unwrap_or_default();
+        self.begin(moment)?
+            .word(event)?
+            .name(&detail)?
+            .number(seconds(moment.elapsed))?
+            .number(length)?
+            .end_row()
     }
 }
 

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use tempfile::NamedTempFile;
 
 use crate::config::CsvStyle;
-use crate::recording::Input;
+use crate::recording::{Corrections, Input, Recording};
 use crate::report::write_zip;
 use crate::signals::stop_requested;
 use crate::telemetry::show;
@@ -16,7 +16,7 @@ use crate::telemetry::show;
 pub(crate) async fn run(
     recording: &Path,
     output: &Path,
-    style: CsvStyle,
+    (style, corrections): (CsvStyle, Corrections),
     force: bool,
 ) -> Result<()> {
     let stop = stop_requested()?;
@@ -32,7 +32,7 @@ pub(crate) async fn run(
         let progress = progress.clone();
         move || {
             let exported = write_zip(
-                &input,
+                &Recording { input, corrections },
                 (BufWriter::with_capacity(256 << 10, &file), true),
                 style,
                 &progress,
@@ -55,7 +55,7 @@ pub(crate) async fn run(
     for warning in exported.warnings {
         let _ = writeln!(io::stderr(), "warning: {warning}");
     }
-    let (updates, commands) = (exported.summary.all_updates(), exported.summary.commands);
+    let (updates, commands) = (exported.summary.updates, exported.summary.commands);
     show(&format!("Wrote {}: {updates} Updates, {commands} commands\n", output.display()));
     Ok(())
 }

@@ -105,6 +105,16 @@ bodies! {
 /// How many slices a round's whole length is cut into.
 pub const CURVE_POINTS: usize = 120;
 
+impl PlayedRound {
+    /// Whether its curve belongs in one chart with that round's.
+    pub fn is_comparable_with(&self, other: &Round) -> bool {
+        let round = &self.round;
+        round.goal.kind() == other.goal.kind()
+            && round.household == other.household
+            && round.unit == other.unit
+    }
+}
+
 impl Round {
     /// False if none of its time was scored.
     pub fn has_score(&self) -> bool {

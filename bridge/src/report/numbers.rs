@@ -1,0 +1,43 @@
+//! Figures as the report writes them.
+
+pub(super) fn seconds(microseconds: u64) -> f64 {
+    microseconds as f64 / 1e6
+}
+
+/// At least four significant digits, grouped in thousands. A dash for what is not known.
+pub(super) fn number(value: f64) -> String {
+    let (sign, size) = (if value < 0.0 { "−" } else { "" }, value.abs());
+    match size {
+        _ if !size.is_finite() => "–".into(),
+        0.0 => "0".into(),
+        ..1e-6 | 1e18.. => format!("{sign}{size:.3e}"),
+        _ => {
+            sign.to_owned()
+                + &grouped(&format!("{size:.*}", (3.0 - size.log10().floor()).max(0.0) as usize))
+        }
+    }
+}
+
+/// With all its digits, for a limit and what is compared with it.
+pub(super) fn exact(value: f64) -> String {
+    if (1e-6..1e18).contains(&value) { grouped(&value.to_string()) } else { number(value) }
+}
+
+fn grouped(digits: &str) -> String {
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let groups: Vec<_> = whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    let fraction = fraction.trim_end_matches('0');
+    format!("{}{}{fraction}", groups.join(","), if fraction.is_empty() { "" } else { "." })
+}
+
+pub(super) fn percent(fraction: f64) -> String {
+    format!("{}%", (fraction * 100.0).round())
+}
+
+/// As 4:05 or 1:04:05.
+pub(super) fn clock(seconds: f64) -> String {
+    match seconds as u64 {
+        whole @ ..3600 => format!("{}:{:02}", whole / 60, whole % 60),
+        whole => format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60),
+    }
+}
