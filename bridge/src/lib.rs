@@ -9,6 +9,8 @@ mod cli;
 mod client;
 mod config;
 mod demo;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod household;
 mod http;
 mod hub;
@@ -52,8 +54,17 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
             }
             Some(Task::Health(options)) => tasks::health::run(options.address(false)).await?,
             Some(Task::Export(export)) => {
-                tasks::export::run(&export.recording, &export.output, export.csv, export.force)
-                    .await?;
+                let corrections = recording::Corrections {
+                    consumption: export.consumption.fixed(),
+                    unit: export.unit,
+                };
+                tasks::export::run(
+                    &export.recording,
+                    &export.output,
+                    (export.csv, corrections),
+                    export.force,
+                )
+                .await?;
             }
             Some(Task::Completions { shell }) => telemetry::show(&cli::manual::completions(shell)),
             Some(Task::Manual { markdown }) => telemetry::show(&cli::manual::page(markdown)?),
