@@ -21,8 +21,6 @@ mod lesson;
 mod phones;
 mod rounds;
 mod seats;
-#[cfg(test)]
-mod tests;
 mod view;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -15,6 +15,8 @@ use super::lesson::MOST_ROUNDS;
 use crate::household::{Household, HouseholdId};
 use crate::scoring::Tally;
 
+/// For the demo's houses to show a sun that was set back.
+const SUN_TIME: Duration = Duration::from_millis(200);
 /// A reset is given up when HOLEG has changed nothing for this long, or at the latest after that.
 const RESET_PATIENCE: Duration = Duration::from_secs(5);
 const LONGEST_RESET: Duration = Duration::from_secs(120);
@@ -65,6 +67,7 @@ pub(super) enum Play {
     Reset {
         plan: Box<RoundPlan>,
         since: Instant,
+        earliest: Instant,
     },
     Briefing {
         plan: Box<RoundPlan>,
@@ -156,9 +159,13 @@ impl Room {
         {
             self.announce(scope, Action::StartingState);
         }
+        let mut earliest = now;
         if let Some((daylight, _)) = &mut self.daylight {
-            *daylight =
-                Daylight::waiting_at(*self.lesson.demo_hour.get_or_insert(daylight.hour(now)));
+            let hour = *self.lesson.demo_hour.get_or_insert(daylight.hour(now));
+            if hour != daylight.hour(now) {
+                earliest += SUN_TIME;
+            }
+            *daylight = Daylight::waiting_at(hour);
         }
         self.tell_hour();
         let (number, first) = (self.lesson.next_number(), self.within(scope).next());
@@ -173,7 +180,7 @@ impl Room {
             ..plan.round
         };
         plan.round.reset = self.reset_what_can_be(scope);
-        self.play = Play::Reset { plan: Box::new(plan), since: now };
+        self.play = Play::Reset { plan: Box::new(plan), since: now, earliest };
         self.note_change();
         self.follow_reset(None);
         Ok(number)
@@ -181,13 +188,13 @@ impl Room {
 
     /// Goes on once HOLEG shows the starting state, or has stopped getting nearer to it.
     pub(super) fn follow_reset(&mut self, with_new_list: Option<HouseholdId>) {
-        let Play::Reset { plan, since } = &self.play else { return };
-        let (scope, since, now) = (plan.scope, *since, self.now.awake);
+        let Play::Reset { plan, since, earliest } = &self.play else { return };
+        let (scope, since, earliest, now) = (plan.scope, *since, *earliest, self.now.awake);
         // A new list or connection has dropped the commands that were queued.
         if let Some(id) = with_new_list.filter(|&id| scope.covers(id)) {
             self.send_reset(id);
         }
-        let (mut unfinished, mut is_moving) = (0, false);
+        let (mut unfinished, mut is_moving) = (0, now < earliest);
         for household in self.within(scope) {
             let changes = household.reset_plan().map_or(0, |plan| plan.changes);
             unfinished += changes;
@@ -198,7 +205,7 @@ impl Room {
             Play::Reset { mut plan, .. } => {
                 plan.round.reset.unfinished = unfinished;
                 if is_moving && now < since + LONGEST_RESET {
-                    Play::Reset { plan, since }
+                    Play::Reset { plan, since, earliest }
                 } else {
                     self.effects.push(Effect::Changed);
                     Play::Briefing { until: now + plan.briefing, plan }

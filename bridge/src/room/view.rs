@@ -170,7 +170,7 @@ impl Room {
             phase: Some(phase),
             ..RoundProgress::default()
         };
-        let milliseconds = |seconds: f64| ((seconds * 1000.0) as u64).max(1);
+        let milliseconds = |seconds: f64| ((seconds * 1000.0).round() as u64).max(1);
         if let Some(tally) = self.play.tally().filter(|_| self.play.covers(id)) {
             let (round, left) = (tally.round(), self.play.deadline(now).unwrap_or(now) - now);
             RoundProgress {

@@ -2,6 +2,8 @@
 
 mod banner;
 #[cfg(test)]
+mod lessons;
+#[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
