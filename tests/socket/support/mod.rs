@@ -1,6 +1,7 @@
 mod bridge;
 mod client;
 mod holeg;
+mod simulator;
 
 use std::time::Duration;
 
@@ -10,6 +11,7 @@ pub(crate) use holeg::*;
 pub(crate) use holeg_protocol::Command::{DecreaseAmount, IncreaseAmount, SetAmount, SetEnable};
 pub(crate) use holeg_protocol::Dialect::{Documented, Java};
 pub(crate) use serde_json::json;
+pub(crate) use simulator::*;
 
 /// Turns pairing on while the bridge stays on loopback.
 pub(crate) const PUBLIC: [&str; 2] = ["--public-url", "https://example.org/"];
