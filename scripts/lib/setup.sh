@@ -83,14 +83,29 @@ need_rust() {
     "$root/scripts/wasm-toolchain" install
 }
 
+download_node() {
+    need_curl
+    step "Installing Node.js into $tools/node"
+    platform=$(uname -sm | tr 'A-Z ' 'a-z-' | sed 's/x86_64/x64/; s/aarch64/arm64/')
+    case $platform in
+    linux-x64) checksum=9d942932535988091034dc94cc5f42b6dc8784d6366df3a36c4c9ccb3996f0c2 ;;
+    linux-arm64) checksum=8cf30ff7250f9463b53c18f89c6c606dfda70378215b2c905d0a9a8b08bd45e0 ;;
+    darwin-x64) checksum=6698587713ab565a94a360e091df9f6d91c8fadda6d00f0cf6526e9b40bed250 ;;
+    darwin-arm64) checksum=e9404633bc02a5162c5c573b1e2490f5fb44648345d64a958b17e325729a5e42 ;;
+    *) fail "no Node.js is known for $platform. Install version 20 or newer, then run this again." ;;
+    esac
+    mkdir -p "$tools/node"
+    archive=$tools/node.tar.gz
+    curl -fsSL -o "$archive" "https://nodejs.org/dist/v22.14.0/node-v22.14.0-$platform.tar.gz"
+    found=$(if has sha256sum; then sha256sum "$archive"; else shasum -a 256 "$archive"; fi)
+    [ "${found%% *}" = "$checksum" ] || fail "$archive has the wrong checksum. Install Node.js 20 or newer yourself, then run this again."
+    tar -xzf "$archive" -C "$tools/node" --strip-components 1
+    rm "$archive"
+}
+
 need_node() {
     if ! has node || ! has npm || [ "$(node -p 'parseInt(process.versions.node)')" -lt 20 ]; then
-        need_curl
-        step "Installing Node.js into $tools/node"
-        platform=$(uname -sm | tr 'A-Z ' 'a-z-' | sed 's/x86_64/x64/; s/aarch64/arm64/')
-        mkdir -p "$tools/node"
-        curl -fsSL "https://nodejs.org/dist/v22.14.0/node-v22.14.0-$platform.tar.gz" |
-            tar -xz -C "$tools/node" --strip-components 1
+        download_node
         hash -r
     fi
     if ! cmp -s "$root/package-lock.json" "$root/node_modules/.installed-lock"; then
