@@ -1,4 +1,6 @@
-# HOLEG_PUBLIC_URL=http://192.168.0.5:8080 HOLEG_HOLEG=host.docker.internal:4242 docker compose up
+# Put these into a file .env beside this one, where every compose command finds them. Then: docker compose up
+#   HOLEG_HOLEG=host.docker.internal:4242
+#   HOLEG_PUBLIC_URL=http://192.168.0.5:8080
 services:
   bridge:
     build: .

@@ -1,5 +1,6 @@
 # On a Linux server whose name points to it, with ports 80 and 443 open:
-#   HOLEG_HOST=lab.example.org docker compose -f deploy/compose.https.yaml up -d
+#   echo HOLEG_HOST=lab.example.org > deploy/.env
+#   docker compose -f deploy/compose.https.yaml up -d
 services:
   bridge:
     build: ..
