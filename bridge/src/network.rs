@@ -18,7 +18,7 @@ struct Candidate {
 pub(crate) fn addresses(with_ipv6: bool) -> Vec<IpAddr> {
     let interfaces = if_addrs::get_if_addrs().unwrap_or_default();
     let routes = std::fs::read_to_string("/proc/net/route").unwrap_or_default();
-    let preferred = default_source();
+    let (preferred, adapters) = (default_source(), windows_adapters());
     let loopbacks: Vec<_> =
         interfaces.iter().filter(|one| one.is_loopback()).map(|one| device(&one.name)).collect();
     let usable = interfaces.iter().filter(|interface| {
@@ -27,14 +27,42 @@ pub(crate) fn addresses(with_ipv6: bool) -> Vec<IpAddr> {
             && !interface.is_link_local()
             && (with_ipv6 || interface.ip().is_ipv4())
     });
-    let candidate = |interface: &if_addrs::Interface| Candidate {
-        ip: interface.ip(),
-        is_tunnel: interface.is_p2p(),
-        metric: (preferred == Some(interface.ip()))
-            .then_some(0)
-            .or_else(|| default_route_metric(&routes, device(&interface.name))),
+    let candidate = |interface: &if_addrs::Interface| {
+        let adapter = adapters.iter().find(|adapter| adapter.ip == interface.ip());
+        Candidate {
+            ip: interface.ip(),
+            is_tunnel: interface.is_p2p() || adapter.is_some_and(|adapter| adapter.is_tunnel),
+            metric: (preferred == Some(interface.ip()))
+                .then_some(0)
+                .or_else(|| adapter?.metric)
+                .or_else(|| default_route_metric(&routes, device(&interface.name))),
+        }
     };
     likeliest_first(usable.map(candidate).collect())
+}
+
+/// Windows does not mark a VPN as point-to-point: WireGuard, Wintun and TAP are "virtual" there.
+#[cfg(windows)]
+fn windows_adapters() -> Vec<Candidate> {
+    use ipconfig::IfType::{EthernetCsmacd, Ieee80211};
+
+    let mut candidates = Vec::new();
+    for adapter in ipconfig::get_adapters().unwrap_or_default() {
+        let is_tunnel = !matches!(adapter.if_type(), EthernetCsmacd | Ieee80211);
+        let metric =
+            (!adapter.gateways().is_empty()).then(|| adapter.ipv4_metric().saturating_add(1));
+        candidates.extend(adapter.ip_addresses().iter().map(|&ip| Candidate {
+            ip,
+            is_tunnel,
+            metric,
+        }));
+    }
+    candidates
+}
+
+#[cfg(not(windows))]
+fn windows_adapters() -> Vec<Candidate> {
+    Vec::new()
 }
 
 /// Linux names an alias after its interface: `lo:1`.
