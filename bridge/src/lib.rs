@@ -9,6 +9,7 @@ mod cli;
 mod client;
 mod config;
 mod demo;
+mod desktop;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod household;
@@ -30,13 +31,16 @@ mod upstream;
 
 use std::io::Write;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use cli::{Cli, ServeOptions, Task};
+use desktop::{Claim, Instance};
 
 /// Does what the process's arguments and `HOLEG_*` variables ask for.
 pub fn run_command_line() -> ExitCode {
     Cli::read().and_then(run).unwrap_or_else(|error| {
         let _ = writeln!(std::io::stderr(), "error: {error:#}");
+        desktop::hold_window_open();
         ExitCode::FAILURE
     })
 }
@@ -66,6 +70,7 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
                 )
                 .await?;
             }
+            Some(Task::Browse { link }) => webbrowser::open(&link)?,
             Some(Task::Completions { shell }) => telemetry::show(&cli::manual::completions(shell)),
             Some(Task::Manual { markdown }) => telemetry::show(&cli::manual::page(markdown)?),
         }
@@ -79,7 +84,20 @@ fn run(cli: Cli) -> anyhow::Result<ExitCode> {
 async fn serve(options: ServeOptions) -> anyhow::Result<()> {
     let _log = telemetry::start_log(options.logs_json(), options.log_level);
     let (config, addresses) = options.check()?;
+    let folder =
+        config.state_file.as_deref().and_then(|file| file.parent()).filter(|_| config.opens_setup);
+    let port = addresses.first().map(|first| first.port()).filter(|&port| port != 0);
+    let instance = match folder.zip(port).map(|(folder, port)| Instance::claim(folder, port)) {
+        Some(Claim::Second(link)) => {
+            telemetry::show(&format!(
+                "HOLEG Handheld is running already. Its console:\n  {link}\n"
+            ));
+            return Ok(desktop::open_browser(&link)?);
+        }
+        Some(Claim::First(instance)) => instance.map(Arc::new),
+        None => None,
+    };
     let (shutdown, reloads) = signals::stop_and_reloads()?;
-    let listener = http::listener::bind_first_free(&addresses)?;
-    server::run(config, listener, shutdown, reloads).await
+    let listener = http::port::bind_first_free(&addresses).await?;
+    server::run(config, listener, shutdown, reloads, instance).await
 }

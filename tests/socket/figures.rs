@@ -175,7 +175,7 @@ async fn an_outage_at_the_start_is_noted_and_a_flood_is_only_counted() {
     bridge.process.exit().await;
     export(folder.path(), &[".", "-o", "run.zip"], 0).await;
     let events = shell(folder.path(), "unzip -p run.zip events.csv");
-    assert!(events.contains(",home,down,") && events.contains(",rate_limited,"), "{events}");
+    assert!(events.contains(",home,link_down,") && events.contains(",rate_limited,"), "{events}");
     let refusals =
         shell(folder.path(), "unzip -p run.zip commands.csv").matches("rate_limited").count();
     assert!(refusals < 100, "{refusals}");

@@ -11,6 +11,8 @@ mod figures;
 mod guard;
 mod holeg_faults;
 mod joining;
+#[cfg(target_os = "linux")]
+mod laptop;
 mod lesson;
 mod pacing;
 mod pairing;

@@ -93,3 +93,33 @@ async fn links_follow_the_default_route_and_the_links_state() {
     shell("/".as_ref(), &format!("{inside} ip link set docker0-end down"));
     bridge.says("Open:       http://10.0.0.2:").await;
 }
+
+#[tokio::test]
+async fn a_tunnels_url_loses_the_pages_path_and_is_offered_again_after_a_restart() {
+    let folder = tempfile::tempdir().unwrap();
+    let secret = folder.path().join("secret");
+    let options = ["--demo", PUBLIC[0], PUBLIC[1], "--secret-file", secret.to_str().unwrap()];
+    let bridge = Bridge::start(&options).await;
+    for pasted in ["operator", "stage", "operator/", "operator#pair=abc"] {
+        let url = format!("https://tunnel.example/lab/{pasted}");
+        let links = bridge.operate("POST /api/address", json!({ "url": url })).await;
+        assert_eq!(links["address"], "https://tunnel.example/lab/");
+    }
+    drop(bridge);
+    assert_eq!(
+        Bridge::start(&options).await.read("/api/links").await["lastUrl"],
+        "https://tunnel.example/lab/"
+    );
+}
+
+#[tokio::test]
+async fn https_on_the_plain_port_is_named_in_the_log_and_the_console() {
+    let bridge = Bridge::start(&["--demo"]).await;
+    assert_eq!(bridge.read("/api/links").await["triedHttps"], false);
+    shell(
+        "/".as_ref(),
+        &format!("! openssl s_client -connect 127.0.0.1:{} </dev/null", bridge.port),
+    );
+    bridge.says("tried https").await;
+    assert_eq!(bridge.read("/api/links").await["triedHttps"], true);
+}

@@ -17,8 +17,12 @@ say what to show:
   --demo              a simulated household
   --replay FILE       a recording
 --help lists all options.";
-/// Nobody can answer "the port is in use" in a window that has closed, so set-up tries the next.
-const SETUP_PORTS: u16 = 20;
+
+/// Nobody can answer "the port is in use" in a window that has closed, so set-up tries others.
+/// Hyper-V reserves ports in blocks of a hundred, often many in a row. The last lets the system choose.
+fn ports_for_setup(first: u16) -> impl Iterator<Item = u16> {
+    (0..20).chain((1..=20).map(|step| step * 500)).map(move |step| first + step).chain([0])
+}
 
 impl ServeOptions {
     pub(crate) fn logs_json(&self) -> bool {
@@ -50,9 +54,11 @@ impl ServeOptions {
             _ => bail!("--tls-cert and --tls-key only work together"),
         };
         let first = network.listening.address(network.share);
-        let tries = if opens_setup && network.listening.listen.is_none() { SETUP_PORTS } else { 1 };
-        let addresses =
-            (0..tries).map(|step| SocketAddr::new(first.ip(), first.port() + step)).collect();
+        let addresses = if opens_setup && network.listening.listen.is_none() {
+            ports_for_setup(first.port()).map(|port| SocketAddr::new(first.ip(), port)).collect()
+        } else {
+            vec![first]
+        };
         let beside_secret =
             network.secret_file.as_ref().map(|file| file.with_file_name("state.json"));
         let config = Config {

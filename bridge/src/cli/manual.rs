@@ -22,7 +22,9 @@ pub(crate) fn page(is_markdown: bool) -> Result<String> {
     command.build();
     let mut text = "# Options\n\n<!-- Made by: holeg-bridge manual --markdown -->\n".to_owned();
     text += &section("holeg-bridge", &command);
-    for task in command.get_subcommands().filter(|task| task.get_name() != "help") {
+    for task in
+        command.get_subcommands().filter(|task| task.get_name() != "help" && !task.is_hide_set())
+    {
         text += &section(&format!("holeg-bridge {}", task.get_name()), task);
     }
     Ok(text)

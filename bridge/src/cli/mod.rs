@@ -51,7 +51,9 @@ impl Cli {
                         ContextValue::String(format!("{variable} ({option})")),
                     );
                 }
-                error.exit()
+                let _ = error.print();
+                crate::desktop::hold_window_open();
+                std::process::exit(error.exit_code())
             },
         ))
     }
@@ -70,6 +72,9 @@ pub(crate) enum Task {
         /// The shell that it is for
         shell: clap_complete::Shell,
     },
+    /// Open a link in the browser
+    #[command(hide = true)]
+    Browse { link: String },
     /// Print the man page
     Manual {
         /// Print the options as Markdown instead

@@ -1,16 +1,15 @@
 //! Accepts connections and takes them through their handshakes, within limits.
 
 use std::io::{ErrorKind, Write};
-use std::net::{Ipv4Addr, SocketAddr};
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow};
 use axum::Router;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
-use socket2::{Domain, SockRef, Socket, Type};
+use socket2::SockRef;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{Semaphore, mpsc};
 use tokio::time::{sleep, timeout};
@@ -19,7 +18,7 @@ use tower::ServiceExt;
 
 use super::request::Connection;
 use super::tls::Certificate;
-use super::{MAX_REQUEST_HEAD, status};
+use super::{MAX_REQUEST_HEAD, port, status};
 use crate::app::{App, Rebind};
 use crate::stream::Stream;
 use crate::telemetry::warn_sparingly;
@@ -28,49 +27,6 @@ const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 const TLS_HANDSHAKE_BYTE: u8 = 0x16;
 const TOO_BUSY: &[u8] =
     b"HTTP/1.1 503 Service Unavailable\r\nretry-after: 5\r\nconnection: close\r\ncontent-length: 21\r\n\r\ntoo many connections\n";
-
-/// The error is that of the last address.
-pub(crate) fn bind_first_free(addresses: &[SocketAddr]) -> Result<TcpListener> {
-    let none = Err(anyhow!("there is no address to listen at"));
-    addresses.iter().fold(none, |bound, &address| bound.or_else(|_| bind(address)))
-}
-
-fn bind(address: SocketAddr) -> Result<TcpListener> {
-    let open = || {
-        let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
-        // On Windows this option would let a second bridge take the port.
-        let _ = socket.set_reuse_address(cfg!(unix));
-        if address.is_ipv6() {
-            let _ = socket.set_only_v6(false);
-        }
-        socket.set_nonblocking(true)?;
-        socket.bind(&address.into())?;
-        // A whole room connects at once after a restart.
-        socket.listen(4096)?;
-        TcpListener::from_std(socket.into())
-    };
-    open().map_err(|error| {
-        let other_port = address.port().checked_add(1).filter(|&port| port > 1024).unwrap_or(8080);
-        let remedy = match error.kind() {
-            ErrorKind::AddrInUse => "The port is in use, perhaps by another bridge. Stop that, or choose another port:",
-            ErrorKind::PermissionDenied => "Ports below 1024 need special rights. Choose another port:",
-            _ => "The address must be one of this machine's own. Use --share for all of them, or give only a port:",
-        };
-        anyhow!("cannot listen on {address}: {error}. {remedy} --listen {other_port}")
-    })
-}
-
-/// The old listener must close first, as both have the same port. Its connections stay.
-fn rebind(old: TcpListener, (address, answer): Rebind) -> Result<TcpListener> {
-    let before = old.local_addr()?;
-    drop(old);
-    let (listener, outcome) = match bind(address) {
-        Ok(listener) => (Ok(listener), Ok(())),
-        Err(error) => (bind(before), Err(error)),
-    };
-    let _ = answer.send(outcome);
-    listener
-}
 
 /// Serves until the future is dropped, or it can no longer listen.
 pub(crate) async fn serve(
@@ -87,7 +43,7 @@ pub(crate) async fn serve(
         let accepted = tokio::select! {
             accepted = listener.accept() => accepted,
             Some(request) = rebinds.recv() => {
-                listener = match rebind(listener, request) {
+                listener = match port::rebind(listener, request).await {
                     Ok(listener) => listener,
                     Err(error) => return error,
                 };
@@ -121,7 +77,7 @@ pub(crate) async fn serve(
             Some(tls) => {
                 tokio::spawn(serve_tls(tcp, tls, routes.clone(), plain_routes.clone(), connection))
             }
-            None => tokio::spawn(serve_http(Stream::new(tcp), routes.clone(), connection)),
+            None => tokio::spawn(serve_plain(tcp, app.clone(), routes.clone(), connection)),
         };
     }
 }
@@ -133,6 +89,23 @@ fn tune(tcp: &TcpStream) {
     let _ = SockRef::from(tcp).set_tcp_notsent_lowat(16 << 10);
 }
 
+async fn first_byte(tcp: &TcpStream) -> std::io::Result<u8> {
+    let mut first = [0];
+    tcp.peek(&mut first).await?;
+    Ok(first[0])
+}
+
+async fn serve_plain(tcp: TcpStream, app: Arc<App>, routes: Router, connection: Connection) {
+    match timeout(HANDSHAKE_TIMEOUT, first_byte(&tcp)).await {
+        Ok(Ok(TLS_HANDSHAKE_BYTE)) => {
+            app.entrance.note_https_attempt();
+            warn_sparingly!(peer = %connection.peer, "a browser tried https, and this port speaks plain http. Type http:// before the address, or scan the code");
+        }
+        Ok(Ok(_)) => serve_http(Stream::new(tcp), routes, connection).await,
+        _ => {}
+    }
+}
+
 async fn serve_tls(
     tcp: TcpStream,
     tls: TlsAcceptor,
@@ -141,10 +114,8 @@ async fn serve_tls(
     connection: Connection,
 ) {
     let handshake = async {
-        let mut first = [0];
-        tcp.peek(&mut first).await?;
-        std::io::Result::Ok(match first {
-            [TLS_HANDSHAKE_BYTE] => (Stream::new(tls.accept(tcp).await?), routes),
+        std::io::Result::Ok(match first_byte(&tcp).await? {
+            TLS_HANDSHAKE_BYTE => (Stream::new(tls.accept(tcp).await?), routes),
             _ => (Stream::new(tcp), plain_routes),
         })
     };

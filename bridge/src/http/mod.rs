@@ -13,6 +13,7 @@ mod metrics;
 mod operator;
 mod origin;
 mod pairing;
+pub(crate) mod port;
 mod request;
 mod rights;
 mod rounds;

@@ -17,9 +17,10 @@ use tracing::info;
 
 use crate::app::App;
 use crate::config::Config;
+use crate::desktop::{self, Instance};
 use crate::http::{listener, tls::Certificate};
 use crate::room::Scope;
-use crate::telemetry::show;
+use crate::telemetry::start_printer;
 
 /// With the last writes to disk, the exit stays within 2 s.
 const SHUTDOWN_TIMEOUT: Duration = Duration::from_millis(1100);
@@ -32,15 +33,27 @@ pub(crate) async fn run(
     listener: TcpListener,
     shutdown: impl Future<Output = ()>,
     mut reloads: mpsc::Receiver<()>,
+    instance: Option<Arc<Instance>>,
 ) -> Result<()> {
     let certificate = config.network.tls.clone().map(Certificate::load).transpose()?.map(Arc::new);
     let (rebinds, rebind_requests) = mpsc::channel(1);
     let app = App::start(config, listener.local_addr()?, rebinds).await?;
     let look_around = async {
-        let mut shown = Vec::new();
+        let (mut shown, printer) = (Vec::new(), start_printer());
         loop {
             app.entrance.refresh_addresses().await;
-            show_links_if_changed(&app, &mut shown);
+            let is_first = shown.is_empty();
+            if let Some(banner) = banner_if_changed(&app, &mut shown) {
+                let link = app.entrance.operator_link();
+                if let Some(instance) = instance.clone() {
+                    let link = link.clone();
+                    tokio::task::spawn_blocking(move || instance.announce(&link));
+                }
+                let _ = printer.send(banner);
+                if is_first && app.config.opens_setup {
+                    std::thread::spawn(move || desktop::open_browser(&link));
+                }
+            }
             let is_asked = tokio::select! {
                 () = sleep(LOOK_AROUND_EVERY) => false,
                 Some(()) = reloads.recv() => true,
@@ -73,18 +86,13 @@ pub(crate) async fn run(
     Ok(())
 }
 
-fn show_links_if_changed(app: &App, shown: &mut Vec<String>) {
+fn banner_if_changed(app: &App, shown: &mut Vec<String>) -> Option<String> {
     let joining = app.entrance.joining();
     let controls = joining.households.iter().map(|links| links.control.clone());
     let links: Vec<_> = controls.chain([app.entrance.operator_link()]).collect();
     if links == *shown {
-        return;
+        return None;
     }
     let is_first = std::mem::replace(shown, links).is_empty();
-    show(&banner::render(app, &joining, is_first));
-    if is_first && app.config.opens_setup {
-        let link = app.entrance.operator_link();
-        // Some browsers keep their caller waiting. If there is none, the banner has the link.
-        std::thread::spawn(move || webbrowser::open(&link));
-    }
+    Some(banner::render(app, &joining, is_first))
 }

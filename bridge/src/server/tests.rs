@@ -49,7 +49,7 @@ async fn with_bridge(test: impl AsyncFnOnce(Lab)) {
         }
     });
     let test = async { timeout(Duration::from_secs(600), test(lab)).await.unwrap() };
-    run(config, listener, test, mpsc::channel(1).1).await.unwrap();
+    run(config, listener, test, mpsc::channel(1).1, None).await.unwrap();
 }
 
 impl Lab {

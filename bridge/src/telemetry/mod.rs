@@ -5,6 +5,7 @@ mod log;
 use std::io::Write;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc;
 
 use holeg_protocol::Refusal;
 
@@ -14,6 +15,13 @@ pub(crate) use log::{Throttle, start as start_log, warn_sparingly};
 pub(crate) fn show(text: &str) {
     let mut out = std::io::stdout();
     let _ = out.write_all(text.as_bytes()).and_then(|()| out.flush());
+}
+
+/// Shows what it is sent. A terminal that someone holds stops only its thread.
+pub(crate) fn start_printer() -> mpsc::Sender<String> {
+    let (texts, arriving) = mpsc::channel::<String>();
+    std::thread::spawn(move || arriving.iter().for_each(|text| show(&text)));
+    texts
 }
 
 #[derive(Debug, Default)]

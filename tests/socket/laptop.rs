@@ -1,0 +1,57 @@
+//! The bridge in a terminal, on a laptop. `laptop.py` plays each scene in a network namespace.
+
+use std::process::Command;
+
+use crate::support::*;
+
+async fn play(scene: &str) {
+    let home = tempfile::tempdir().unwrap();
+    let mut python = Command::new("unshare");
+    python.args([
+        "--net",
+        "--map-root-user",
+        "python3",
+        "-c",
+        include_str!("laptop.py"),
+        BINARY,
+        scene,
+    ]);
+    python.current_dir(home.path());
+    let (status, output) = finish(python).await;
+    assert_eq!(status, 0, "{output}");
+}
+
+#[tokio::test]
+async fn a_held_terminal_stops_nothing() {
+    play("held_terminal").await;
+}
+
+#[tokio::test]
+async fn a_second_double_click_opens_the_running_console() {
+    play("second_start").await;
+}
+
+#[tokio::test]
+async fn a_port_is_free_only_if_nothing_answers_there() {
+    play("shared_port").await;
+}
+
+#[tokio::test]
+async fn an_error_at_the_start_waits_to_be_read() {
+    play("error_at_start").await;
+}
+
+#[tokio::test]
+async fn set_up_finds_a_port_beyond_reserved_blocks() {
+    play("reserved_ports").await;
+}
+
+#[tokio::test]
+async fn ctrl_c_leaves_the_browser_open() {
+    play("interrupt").await;
+}
+
+#[tokio::test]
+async fn an_address_that_was_picked_returns_with_the_wifi() {
+    play("wifi_drops").await;
+}
