@@ -33,11 +33,18 @@ async fn pongs_and_updates_never_split_each_other() {
             slow.0.feed(Message::Ping(vec![7; 125].into())).await.unwrap();
         }
         slow.0.flush().await.unwrap();
-        loop {
+        let (mut pongs, mut has_update) = (0, false);
+        while pongs < 100 || !has_update {
             match soon("a frame", slow.0.next()).await.unwrap().unwrap() {
-                Message::Pong(payload) => assert_eq!(payload, vec![7; 125]),
+                Message::Pong(payload) => {
+                    assert_eq!(payload, vec![7; 125]);
+                    pongs += 1;
+                }
                 Message::Ping(_) => {}
-                update => break assert!(update.into_data() == large_house(amount)),
+                update => {
+                    assert!(update.into_data() == large_house(amount));
+                    has_update = true;
+                }
             }
         }
     }

@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::Instant;
 
-use crate::client::COMMAND_RATE;
+use crate::client::{COMMAND_RATE, Crowd};
 use crate::household::ClientId;
 use crate::rate::Allowance;
 use crate::telemetry::Count;
@@ -21,7 +21,7 @@ pub(crate) struct Clients {
     most_connections: usize,
     places: Arc<Semaphore>,
     numbers: Count,
-    crowd: Arc<Count>,
+    crowd: Arc<Mutex<Crowd>>,
     /// Shared by all commands that come over HTTP with a household's token.
     http_commands: Mutex<Allowance>,
 }
@@ -69,7 +69,7 @@ impl Clients {
         ClientId(self.numbers.add_one() as u32)
     }
 
-    pub(crate) fn crowd(&self) -> Arc<Count> {
+    pub(crate) fn crowd(&self) -> Arc<Mutex<Crowd>> {
         self.crowd.clone()
     }
 

@@ -8,7 +8,7 @@ use tokio::time::Instant;
 use tokio_tungstenite::tungstenite::Message;
 use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
 
-use super::{Client, End, PROBE};
+use super::{Client, End};
 use crate::household::{Origin, QueuedCommand};
 use crate::rate::Rate;
 use crate::telemetry::warn_sparingly;
@@ -24,8 +24,10 @@ impl Client {
         }
         match (message, &mut self.handheld) {
             (Message::Binary(bytes), _) => self.take_commands(&bytes).await?,
-            (Message::Pong(payload), Some(handheld)) if payload == PROBE => {
-                handheld.pacer.note_pong(self.heard);
+            (Message::Pong(payload), Some(handheld)) => {
+                if let Some(round_trip) = handheld.pacer.note_pong(&payload, self.heard) {
+                    self.admission.crowd.lock().note_round_trip(round_trip, self.heard);
+                }
             }
             (Message::Text(text), Some(handheld)) if handheld.follows_room && text == SYNC => {
                 let clock = self.screen.clock(self.heard);

@@ -1,6 +1,7 @@
 //! One task per WebSocket: sends whatever state is newest, and hands commands to the guard.
 
 mod commands;
+mod crowd;
 mod handheld;
 mod outbox;
 mod pacer;
@@ -16,6 +17,7 @@ use std::time::Duration;
 use futures_util::FutureExt;
 use holeg_protocol::pages::{Controls, RecentTotals};
 use holeg_protocol::{Cause, CommandDecoder, Hello, Notice, Role};
+use parking_lot::Mutex;
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep_until};
 use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
@@ -25,7 +27,8 @@ use tracing::debug;
 use crate::household::{Actor, ClientId, ListId, Snapshot, State};
 use crate::hub::{HouseholdHandle, Hub};
 use crate::rate::Allowance;
-use crate::telemetry::{Count, warn_sparingly};
+use crate::telemetry::warn_sparingly;
+pub(crate) use crowd::Crowd;
 use handheld::Handheld;
 use pacer::Turn;
 pub(crate) use screen::COMMAND_RATE;
@@ -38,14 +41,12 @@ const DEALT_PING_AFTER: Duration = Duration::from_millis(2500);
 const SILENCE_LIMIT: Duration = Duration::from_secs(25);
 /// A heartbeat vouches for the state before it, so none is sent while a newer waits this long.
 const HELD_TOO_LONG: Duration = Duration::from_millis(1200);
-/// Tells the pacer's pings from those that only keep the socket alive.
-const PROBE: &[u8] = b"p";
 
 /// Who a client is, and where it may be.
 pub(crate) struct Admission {
     pub(crate) hub: Arc<Hub>,
     /// Handhelds, which share one Wi-Fi whatever their household.
-    pub(crate) crowd: Arc<Count>,
+    pub(crate) crowd: Arc<Mutex<Crowd>>,
     pub(crate) household: Arc<HouseholdHandle>,
     pub(crate) role: Role,
     pub(crate) client: ClientId,
@@ -119,7 +120,7 @@ impl Client {
         household.counts.clients.add_one();
         actor.seat().inspect(|&seat| hub.with(|room| room.enter(household.id, seat, *role)));
         if self.handheld.is_some() {
-            crowd.add_one();
+            crowd.lock().phones += 1;
         }
         let Err(end) = self.relay(shutdown).await;
 
@@ -127,7 +128,7 @@ impl Client {
         household.counts.clients.remove_one();
         actor.seat().inspect(|&seat| hub.with(|room| room.leave(household.id, seat)));
         if self.handheld.is_some() {
-            crowd.remove_one();
+            crowd.lock().leave();
         }
         let (household, client) = (household.name(), client.0);
         match &end {
@@ -215,7 +216,7 @@ impl Client {
         match turn {
             Some(Turn::Answer) => self.send_state(states, true)?,
             Some(Turn::Now) => {
-                if self.handheld.is_some() && self.admission.crowd.get() > 1 {
+                if self.handheld.is_some() && self.admission.crowd.lock().phones > 1 {
                     // The phone that tapped goes first.
                     tokio::task::yield_now().await;
                 }
@@ -284,8 +285,9 @@ impl Client {
 
         let (Admission { crowd, household, .. }, now) = (&self.admission, Instant::now());
         let is_after_tap = household.counts.updates.get() > handheld.updates_at_tap;
-        if handheld.pacer.note_sent(&snapshot, is_after_tap, crowd.get(), now) {
-            self.socket.queue_ping(PROBE);
+        if let Some(payload) = handheld.pacer.note_sent(&snapshot, is_after_tap, &crowd.lock(), now)
+        {
+            self.socket.queue_ping(&payload);
         }
         let is_beating = handheld.is_heartbeat_near(now);
         if is_beating {
@@ -340,7 +342,6 @@ impl Client {
 
     fn keep_alive(&mut self, now: Instant) -> Result<(), End> {
         let ping_due = self.ping_due();
-        let mut payload = &[][..];
         if let Some(handheld) = &mut self.handheld {
             if now < handheld.heartbeat_due() && now < ping_due + DEALT_PING_AFTER {
                 return Ok(());
@@ -348,8 +349,6 @@ impl Client {
             let is_held = handheld.follows_room
                 && self.outdated_since.is_some_and(|since| now >= since + HELD_TOO_LONG);
             handheld.beat(&mut self.socket, (!is_held).then(|| self.screen.clock(now)), now);
-            // A client may answer only the last of several pings.
-            payload = if handheld.pacer.awaits_pong() { PROBE } else { payload };
             self.send_room(true);
         }
         if now >= ping_due {
@@ -361,7 +360,8 @@ impl Client {
                 return Err(End::close(CloseCode::Policy, why));
             }
             self.pinged = now;
-            self.socket.queue_ping(payload);
+            let payload = self.handheld.as_mut().map(|handheld| handheld.pacer.next_ping());
+            self.socket.queue_ping(payload.as_ref().map_or(&[], |payload| payload));
         }
         Ok(())
     }

@@ -6,12 +6,13 @@
 //! 2. Other Updates wait for the phone's next slot. Slots lie further apart the fuller the room
 //!    is, and each phone has its own phase, so that the air carries an even flow.
 //! 3. Now and then a ping rides behind an Update. Until its pong, little more is sent, so old
-//!    states cannot pile up in the network. A late pong moves the slots further apart.
+//!    states cannot pile up in the network. When the crowd's pongs are late, all slots move apart.
 
 use std::time::Duration;
 
 use tokio::time::Instant;
 
+use super::crowd::Crowd;
 use crate::household::{Expected, Snapshot};
 
 /// What eyes need: a change shows within this time.
@@ -24,9 +25,8 @@ const PACKET_COST: usize = 400;
 const PROBE_BYTES: usize = 2_500;
 /// Answers may go past a waiting ping until this many bytes are under way.
 const ANSWER_BYTES: usize = 16_000;
-/// A pong that is this much later than the quickest has met a queue.
-const QUEUE_DELAY: Duration = Duration::from_millis(50);
-const MOST_STRETCH: f64 = 4.0;
+/// A client or a proxy may swallow pings, so an Update waits for a pong only this long.
+const PONG_PATIENCE: Duration = Duration::from_secs(1);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(4);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,7 +34,6 @@ pub(super) enum Turn {
     Answer,
     Now,
     At(Instant),
-    AfterPong,
 }
 
 #[derive(Debug)]
@@ -45,19 +44,27 @@ struct Tap {
     until: Instant,
 }
 
+/// The ping whose pong is awaited.
+#[derive(Debug)]
+struct Probe {
+    number: u16,
+    sent: Instant,
+    /// Those that were under way before it.
+    bytes: usize,
+}
+
 #[derive(Debug)]
 pub(super) struct Pacer {
     /// From 0 to 1.
     phase: f64,
     slot: Instant,
     is_waiting_for_slot: bool,
-    stretch: f64,
     tap: Option<Tap>,
     /// Since the last ping that was answered.
     bytes_under_way: usize,
-    /// When the unanswered ping was sent, and the bytes before it.
-    probe: Option<(Instant, usize)>,
-    quickest: Duration,
+    probe: Option<Probe>,
+    /// The number of the last ping, which is its payload.
+    pings: u16,
 }
 
 impl Pacer {
@@ -68,11 +75,10 @@ impl Pacer {
             phase,
             slot: now,
             is_waiting_for_slot: false,
-            stretch: 1.0,
             tap: None,
             bytes_under_way: 0,
             probe: None,
-            quickest: Duration::MAX,
+            pings: 0,
         }
     }
 
@@ -84,12 +90,10 @@ impl Pacer {
         self.tap.is_some()
     }
 
-    pub(super) fn awaits_pong(&self) -> bool {
-        self.probe.is_some()
-    }
-
-    fn is_congested(&self) -> bool {
-        self.stretch > 1.0
+    /// The payload for a ping.
+    pub(super) fn next_ping(&mut self) -> [u8; 2] {
+        self.pings = self.pings.wrapping_add(1);
+        self.pings.to_be_bytes()
     }
 
     /// `is_after_tap` says whether the Update came from HOLEG after the last tap.
@@ -98,11 +102,15 @@ impl Pacer {
         let may_answer = self.tap.as_ref().is_some_and(|tap| {
             is_after_tap && tap.shown != tap.expected.counterpart_in(&snapshot.update)
         });
-        let window = if self.is_congested() { 0 } else { 2 * PROBE_BYTES };
-        if may_answer && (self.probe.is_none() || self.bytes_under_way < ANSWER_BYTES) {
+        let held_until = self
+            .probe
+            .as_ref()
+            .map(|probe| probe.sent + PONG_PATIENCE)
+            .filter(|&until| now < until);
+        if may_answer && (held_until.is_none() || self.bytes_under_way < ANSWER_BYTES) {
             Turn::Answer
-        } else if self.probe.is_some() && self.bytes_under_way >= window {
-            Turn::AfterPong
+        } else if let Some(until) = held_until.filter(|_| self.bytes_under_way >= 2 * PROBE_BYTES) {
+            Turn::At(until)
         } else if now < self.slot {
             self.is_waiting_for_slot = true;
             Turn::At(self.slot)
@@ -111,14 +119,14 @@ impl Pacer {
         }
     }
 
-    /// Returns whether a ping must follow this Update.
+    /// Returns the payload of a ping, if one must follow this Update.
     pub(super) fn note_sent(
         &mut self,
         snapshot: &Snapshot,
         is_after_tap: bool,
-        phones: u64,
+        crowd: &Crowd,
         now: Instant,
-    ) -> bool {
+    ) -> Option<[u8; 2]> {
         if let Some(tap) = self.tap.as_mut().filter(|_| is_after_tap) {
             tap.shown = tap.expected.counterpart_in(&snapshot.update);
             self.tap.take_if(|tap| tap.shown.is_none_or(|shown| shown == tap.expected));
@@ -126,30 +134,34 @@ impl Pacer {
         let size = snapshot.update.bytes().len();
         let was_waiting = std::mem::take(&mut self.is_waiting_for_slot);
         if now >= self.slot {
-            let onlooker_bytes = phones.saturating_sub(1) as f64 * (size + PACKET_COST) as f64;
+            let onlooker_bytes =
+                crowd.phones.saturating_sub(1) as f64 * (size + PACKET_COST) as f64;
             let interval = Duration::from_secs_f64(onlooker_bytes / ONLOOKER_BUDGET).min(REFRESH);
-            let interval = interval.mul_f64(self.stretch);
+            let interval = interval.mul_f64(crowd.stretch());
             self.slot = if was_waiting && now < self.slot + interval {
                 self.slot + interval
             } else {
                 now + interval.mul_f64(self.phase)
             };
         }
-        self.bytes_under_way += size;
-        let needs_ping =
-            self.probe.is_none() && (self.is_congested() || self.bytes_under_way >= PROBE_BYTES);
-        if needs_ping {
-            self.probe = Some((now, self.bytes_under_way));
-        }
-        needs_ping
+        self.bytes_under_way = self.bytes_under_way.saturating_add(size);
+        let is_awaited = self.probe.as_ref().is_some_and(|probe| now < probe.sent + PONG_PATIENCE);
+        (!is_awaited && self.bytes_under_way >= PROBE_BYTES).then(|| {
+            let payload = self.next_ping();
+            self.probe = Some(Probe { number: self.pings, sent: now, bytes: self.bytes_under_way });
+            payload
+        })
     }
 
-    pub(super) fn note_pong(&mut self, now: Instant) {
-        let Some((sent, bytes)) = self.probe.take() else { return };
-        self.bytes_under_way -= bytes;
-        let round_trip = now.duration_since(sent);
-        self.quickest = self.quickest.min(round_trip);
-        let factor = if round_trip > self.quickest + QUEUE_DELAY { 1.25 } else { 0.95 };
-        self.stretch = (self.stretch * factor).clamp(1.0, MOST_STRETCH);
+    /// Returns the round trip, if the pong is known to be the probe's own.
+    pub(super) fn note_pong(&mut self, payload: &[u8], now: Instant) -> Option<Duration> {
+        // A client may answer only the last of several pings, and a proxy with a payload of its own.
+        let number = payload.try_into().ok().map(u16::from_be_bytes);
+        let is_older = |probe: &Probe| {
+            number.is_some_and(|number| (1..256).contains(&probe.number.wrapping_sub(number)))
+        };
+        let probe = self.probe.take_if(|probe| !is_older(probe))?;
+        self.bytes_under_way -= probe.bytes;
+        (number == Some(probe.number)).then(|| now - probe.sent)
     }
 }

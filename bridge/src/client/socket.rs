@@ -79,7 +79,7 @@ impl Socket {
             .write_buffer_size(0)
             .max_message_size(Some(MAX_MESSAGE))
             .max_frame_size(Some(MAX_MESSAGE));
-        let outbox = Outbox::new(stream);
+        let outbox = Outbox::new(stream.upgraded());
         Self(WebSocketStream::from_partially_read(outbox, early, Role::Server, Some(config)).await)
     }
 

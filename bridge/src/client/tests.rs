@@ -21,6 +21,56 @@ fn snapshot(first_amount: i32, devices: usize) -> Snapshot {
     Snapshot { update, connection: list, list, sign: Consumption::Negative, sums: Sums::default() }
 }
 
+fn crowd_of(phones: u64) -> Crowd {
+    let mut crowd = Crowd::default();
+    crowd.phones = phones;
+    crowd
+}
+
+/// The Updates a second that each onlooker gets in the last 10 s of 60, while the state never rests.
+/// `round_trip` is given the millisecond and the onlooker, and `None` is a pong that never comes.
+fn refresh_rate(phones: u32, mut round_trip: impl FnMut(u64, usize) -> Option<u64>) -> f64 {
+    let (start, state, mut crowd) = (Instant::now(), snapshot(1, 30), crowd_of(100));
+    let mut pacers: Vec<_> = (1..=phones).map(|client| (Pacer::new(client, start), None)).collect();
+    let mut sent = 0;
+    for step in (0..60_000).step_by(5) {
+        let now = start + Duration::from_millis(step);
+        for (index, (pacer, pong)) in pacers.iter_mut().enumerate() {
+            if let Some((_, payload)) = pong.take_if(|(due, _): &mut (u64, [u8; 2])| *due <= step) {
+                crowd.note_round_trip(pacer.note_pong(&payload, now).unwrap(), now);
+            }
+            if pacer.turn(&state, false, now) == Turn::Now {
+                sent += u32::from(step >= 50_000);
+                if let Some(payload) = pacer.note_sent(&state, false, &crowd, now) {
+                    *pong = round_trip(step, index).map(|delay| (step + delay, payload));
+                }
+            }
+        }
+    }
+    f64::from(sent) / f64::from(phones) / 10.0
+}
+
+#[test]
+fn neither_jitter_nor_a_steady_delay_slows_onlookers() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for phones in [1, 100] {
+        assert!(refresh_rate(phones, |_, _| Some(random.u64(3..=103))) >= 3.9);
+        assert!(refresh_rate(phones, |step, _| Some(if step < 1000 { 1 } else { 80 })) >= 3.9);
+    }
+}
+
+#[test]
+fn a_queue_slows_all_onlookers_though_one_is_on_a_cable() {
+    let queue =
+        |step: u64, phone| Some(if phone == 0 { 1 } else { 20 + step.saturating_sub(47_000) / 20 });
+    assert!((1.2..1.6).contains(&refresh_rate(100, queue)));
+}
+
+#[test]
+fn a_phone_whose_pongs_never_come_still_gets_updates() {
+    assert_eq!(refresh_rate(3, |_, _| None), 1.0);
+}
+
 #[test]
 fn onlookers_of_a_full_room_are_refreshed_four_times_a_second_and_never_all_at_once() {
     let (start, state) = (Instant::now(), snapshot(1, 30));
@@ -32,8 +82,8 @@ fn onlookers_of_a_full_room_are_refreshed_four_times_a_second_and_never_all_at_o
             .iter_mut()
             .filter_map(|pacer| (pacer.turn(&state, false, now) == Turn::Now).then_some(pacer));
         let send = |pacer: &mut Pacer| {
-            pacer.note_sent(&state, false, 150, now);
-            pacer.note_pong(now);
+            pacer.note_sent(&state, false, &crowd_of(150), now);
+            pacer.note_pong(&[], now);
         };
         sent_per_step.push(due.map(send).count());
     }
@@ -47,7 +97,7 @@ fn a_phone_alone_never_waits() {
     let mut pacer = Pacer::new(1, now);
     for _ in 0..20 {
         assert_eq!(pacer.turn(&state, false, now), Turn::Now);
-        pacer.note_sent(&state, false, 1, now);
+        pacer.note_sent(&state, false, &crowd_of(1), now);
     }
 }
 
@@ -55,14 +105,14 @@ fn a_phone_alone_never_waits() {
 fn the_answer_to_a_tap_skips_the_wait_also_when_another_update_crosses_it() {
     let now = Instant::now();
     let mut pacer = Pacer::new(1, now);
-    pacer.note_sent(&snapshot(1, 6), false, 300, now);
+    pacer.note_sent(&snapshot(1, 6), false, &crowd_of(300), now);
     pacer.note_tap(Expected::Amount(0, 2), now);
     assert!(matches!(pacer.turn(&snapshot(1, 6), false, now), Turn::At(_)));
     for (amount, is_sent) in [(1, true), (1, false), (2, true), (3, false)] {
         let state = snapshot(amount, 6);
         assert_eq!(pacer.turn(&state, true, now) == Turn::Answer, is_sent);
         if is_sent {
-            pacer.note_sent(&state, true, 300, now);
+            pacer.note_sent(&state, true, &crowd_of(300), now);
         }
     }
 }
@@ -71,8 +121,15 @@ fn the_answer_to_a_tap_skips_the_wait_also_when_another_update_crosses_it() {
 fn a_large_update_waits_for_the_pong_of_the_one_before() {
     let (now, state) = (Instant::now(), snapshot(1, 1000));
     let mut pacer = Pacer::new(1, now);
-    assert!(pacer.note_sent(&state, false, 1, now));
-    assert_eq!(pacer.turn(&state, false, now + Duration::from_secs(9)), Turn::AfterPong);
-    pacer.note_pong(now);
+    let earlier = pacer.next_ping();
+    let own = pacer.note_sent(&state, false, &crowd_of(1), now).unwrap();
+    assert_eq!(pacer.note_pong(&earlier, now), None);
+    assert!(matches!(pacer.turn(&state, false, now), Turn::At(_)));
+    assert_eq!(pacer.note_pong(&own, now), Some(Duration::ZERO));
+    assert_eq!(pacer.turn(&state, false, now), Turn::Now);
+
+    pacer.note_sent(&state, false, &crowd_of(1), now);
+    let later = pacer.next_ping();
+    assert_eq!(pacer.note_pong(&later, now), None, "it says nothing of the probe's round trip");
     assert_eq!(pacer.turn(&state, false, now), Turn::Now);
 }
