@@ -8,7 +8,10 @@ use std::time::Duration;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::time::{Sleep, sleep};
 
-const WRITE_STALL_LIMIT: Duration = Duration::from_secs(15);
+/// On a full Wi-Fi, TCP itself may back off for half a minute. A download must outlast that.
+const DOWNLOAD_STALL_LIMIT: Duration = Duration::from_secs(60);
+/// A WebSocket is better off with a new connection.
+const SOCKET_STALL_LIMIT: Duration = Duration::from_secs(15);
 
 pub(crate) trait Transport: AsyncRead + AsyncWrite + Send + Unpin {}
 impl<T: AsyncRead + AsyncWrite + Send + Unpin> Transport for T {}
@@ -17,11 +20,16 @@ pub(crate) struct Stream {
     transport: Box<dyn Transport>,
     /// Exists only while a write waits, so a healthy client costs no timer.
     stall: Option<Pin<Box<Sleep>>>,
+    is_upgraded: bool,
 }
 
 impl Stream {
     pub(crate) fn new(transport: impl Transport + 'static) -> Self {
-        Self { transport: Box::new(transport), stall: None }
+        Self { transport: Box::new(transport), stall: None, is_upgraded: false }
+    }
+
+    pub(crate) fn upgraded(self) -> Self {
+        Self { is_upgraded: true, ..self }
     }
 
     fn watch<T>(
@@ -33,12 +41,8 @@ impl Stream {
             self.stall = None;
             return write;
         }
-        ready!(
-            self.stall
-                .get_or_insert_with(|| Box::pin(sleep(WRITE_STALL_LIMIT)))
-                .as_mut()
-                .poll(context)
-        );
+        let limit = if self.is_upgraded { SOCKET_STALL_LIMIT } else { DOWNLOAD_STALL_LIMIT };
+        ready!(self.stall.get_or_insert_with(|| Box::pin(sleep(limit))).as_mut().poll(context));
         Poll::Ready(Err(io::ErrorKind::TimedOut.into()))
     }
 }

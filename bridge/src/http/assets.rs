@@ -4,8 +4,8 @@ use axum::http::{HeaderMap, Method, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Redirect, Response};
 use percent_encoding::percent_decode_str;
 
-use super::Denied;
 use super::request::header_items;
+use super::{Denied, turns};
 use crate::config::APP_BUILD;
 
 struct Asset {
@@ -58,7 +58,7 @@ pub(super) async fn serve(
         .into_iter()
         .find(|(encoding, bytes)| bytes.len() < asset.plain.len() && accepts(&headers, encoding));
     let encoding = packed.map(|(encoding, _)| [(header::CONTENT_ENCODING, encoding)]);
-    let body = packed.map_or(asset.plain, |(_, bytes)| bytes);
+    let body = turns::body(packed.map_or(asset.plain, |(_, bytes)| bytes)).await;
     Ok((caching, encoding, [(header::CONTENT_TYPE, asset.media_type)], body).into_response())
 }
 

@@ -23,7 +23,8 @@ use crate::app::{App, Rebind};
 use crate::stream::Stream;
 use crate::telemetry::warn_sparingly;
 
-const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
+/// For a request's first byte, and again for its head. On a full Wi-Fi, TCP may need most of it.
+const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(30);
 const TLS_HANDSHAKE_BYTE: u8 = 0x16;
 const TOO_BUSY: &[u8] =
     b"HTTP/1.1 503 Service Unavailable\r\nretry-after: 5\r\nconnection: close\r\ncontent-length: 21\r\n\r\ntoo many connections\n";

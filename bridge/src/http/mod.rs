@@ -22,6 +22,7 @@ mod scope;
 mod setup;
 mod status;
 pub(crate) mod tls;
+mod turns;
 mod upgrade;
 
 use std::sync::Arc;

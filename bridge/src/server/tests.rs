@@ -142,17 +142,17 @@ async fn a_holeg_that_accepts_and_stays_silent_is_named_and_tried_again() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn a_request_that_never_ends_is_dropped_after_ten_seconds() {
+async fn a_request_that_never_ends_is_dropped() {
     with_bridge(async |lab| {
-        for beginning in [
-            "",
-            "GET /ws HTTP/1.1\r\nHo",
-            "POST /api/rounds HTTP/1.0\r\nContent-Length: 9\r\n\r\n{",
+        for (beginning, seconds) in [
+            ("", 30),
+            ("GET /ws HTTP/1.1\r\nHo", 30),
+            ("POST /api/rounds HTTP/1.0\r\nContent-Length: 9\r\n\r\n{", 10),
         ] {
             let (mut stream, start) = (lab.tcp().await, Instant::now());
             stream.write_all(beginning.as_bytes()).await.unwrap();
             let _ = stream.read_to_end(&mut Vec::new()).await;
-            assert_eq!(start.elapsed().as_secs(), 10, "{beginning}");
+            assert_eq!(start.elapsed().as_secs(), seconds, "{beginning}");
         }
     })
     .await;
