@@ -1,12 +1,16 @@
 //! Runs the bridge, websocat, websockify and direct TCP on the same work, and checks
 //! every byte that arrives. `scripts/bench` starts it. It reads memory from Linux's `/proc`.
 
+mod air;
 mod client;
 mod compare;
 mod export;
+mod jitter;
 mod process;
 mod relay;
 mod room;
+mod room_server;
+mod rush;
 mod scale;
 mod server;
 mod wifi;
@@ -16,7 +20,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 
 const TIME_LIMIT: Duration = Duration::from_secs(800);
-const USAGE: &str = "usage: holeg-bench BRIDGE room|compare|scale|export";
+const USAGE: &str = "usage: holeg-bench BRIDGE room|rush|jitter|compare|scale|export";
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<()> {
@@ -25,6 +29,8 @@ async fn main() -> Result<()> {
     let run = async {
         match part.as_str() {
             "room" => room::run(bridge.as_ref()).await,
+            "rush" => rush::run(bridge.as_ref()).await,
+            "jitter" => jitter::run(bridge.as_ref()).await,
             "compare" => compare::run(bridge.as_ref()).await,
             "scale" => scale::run(bridge.as_ref()).await,
             "export" => export::run(bridge.as_ref()).await,
@@ -35,7 +41,11 @@ async fn main() -> Result<()> {
 }
 
 /// In milliseconds.
-fn median(mut samples: Vec<Duration>) -> f64 {
+fn percentile(mut samples: Vec<Duration>, percent: usize) -> f64 {
     samples.sort();
-    samples[samples.len() / 2].as_secs_f64() * 1000.0
+    samples.get(samples.len() * percent / 100).map_or(f64::NAN, |time| time.as_secs_f64() * 1000.0)
+}
+
+fn median(samples: Vec<Duration>) -> f64 {
+    percentile(samples, 50)
 }

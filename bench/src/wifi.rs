@@ -1,22 +1,42 @@
 //! A slow, shared link between two network namespaces of the benchmark's own.
 //!
 //! This process is in one, with the phones and the server. The relay is in the other. Phones reach
-//! it over the shaped pair of interfaces, and it reaches the server over a second, plain pair.
+//! it through the air, and it reaches the server over a plain pair of interfaces.
 
 use std::process::Command;
+use std::sync::Arc;
 use std::time::Duration;
 use std::{fs, thread};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::task::JoinSet;
 
+use crate::air::Air;
 use crate::process::Process;
+use crate::relay::Kind;
+use crate::room_server::RoomServer;
 
-pub(crate) const RELAY_IP: &str = "10.0.0.1";
-pub(crate) const SERVER_IP: &str = "10.0.1.2";
+const RELAY_IP: &str = "10.0.0.1";
+const SERVER_IP: &str = "10.0.1.2";
+const RELAY_CABLE_IP: &str = "10.0.1.1";
 
 pub(crate) struct Wifi {
     /// Keeps the relay's namespace alive.
     holder: Process,
+    pub(crate) air: Arc<Air>,
+    next_port: u16,
+}
+
+/// A relay with its server, which end when this is dropped.
+pub(crate) struct Venue {
+    pub(crate) server: RoomServer,
+    /// The relay's, through the air.
+    pub(crate) address: String,
+    /// The relay's, past the air.
+    pub(crate) cable_address: String,
+    _relay: Process,
+    _tasks: JoinSet<Result<()>>,
 }
 
 impl Wifi {
@@ -33,49 +53,49 @@ impl Wifi {
         while namespace(&holder.0.id().to_string())? == namespace("self")? {
             thread::sleep(Duration::from_millis(10));
         }
-        let wifi = Self { holder };
-        for (name, net) in [("air", 0), ("cable", 1)] {
-            let id = wifi.holder.0.id();
-            let address = |host| {
-                format!("ip addr add 10.0.{net}.{host}/24 dev {name}; ip link set {name} up")
-            };
-            run(
-                &mut Command::new("sh"),
-                &format!(
-                    "ip link add {name} type veth peer name {name} netns {id}; {}",
-                    address(2)
-                ),
-            )?;
-            run(&mut wifi.at_relay("sh".as_ref()), &address(1))?;
-        }
+        let id = holder.0.id();
+        let wifi = Self { holder, air: Air::between(["air2", "air1"])?, next_port: 8000 };
+        let addresses = |host| {
+            format!(
+                "ip addr add 10.0.0.{host}/24 dev air{host}; ip link set air{host} up txqueuelen 5000; \
+                     ip addr add 10.0.1.{host}/24 dev cable; ip link set cable up"
+            )
+        };
+        let links = format!(
+            "ip link set air1 netns {id}; ip link add cable type veth peer name cable netns {id}"
+        );
+        run(&mut Command::new("sh"), &format!("{links}; {}", addresses(2)))?;
+        run(&mut wifi.at_relay("sh".as_ref()), &addresses(1))?;
         Ok(wifi)
     }
 
-    pub(crate) fn at_relay(&self, program: &std::ffi::OsStr) -> Command {
+    fn at_relay(&self, program: &std::ffi::OsStr) -> Command {
         let mut command = Command::new("nsenter");
         command.args(["--net", "--target", &self.holder.0.id().to_string()]).arg(program);
         command
     }
 
-    /// Also empties the queue.
-    pub(crate) fn shape(&self, megabits: u32) -> Result<()> {
-        let shape =
-            format!("tc qdisc add dev air root tbf rate {megabits}mbit burst 16k latency 1000ms");
-        run(
-            &mut self.at_relay("sh".as_ref()),
-            &format!("tc qdisc del dev air root 2>/dev/null || true; {shape}"),
-        )
-    }
-
-    /// Bytes towards the phones, and packets in both directions, so far.
-    pub(crate) fn traffic(&self) -> Result<[f64; 2]> {
-        let interfaces = fs::read_to_string("/proc/net/dev")?;
-        let line = interfaces
-            .lines()
-            .find_map(|line| line.trim().strip_prefix("air:"))
-            .context("no interface")?;
-        let counts = line.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?;
-        Ok([counts[0], counts[1] + counts[9]])
+    /// Starts a relay, once the traffic of the one before has died down.
+    pub(crate) async fn open(&mut self, kind: Kind<'_>, devices: usize) -> Result<Venue> {
+        let mut before = Duration::ZERO;
+        while self.air.busy() - std::mem::replace(&mut before, self.air.busy())
+            > Duration::from_millis(5)
+        {
+            tokio::time::sleep(Duration::from_millis(500)).await;
+        }
+        self.next_port += 1;
+        let [listen, address, cable_address] =
+            ["0.0.0.0", RELAY_IP, RELAY_CABLE_IP].map(|ip| format!("{ip}:{}", self.next_port));
+        let (server, listener) =
+            (RoomServer::new(devices)?, TcpListener::bind((SERVER_IP, 0)).await?);
+        let words = kind.words(&listen, &listener.local_addr()?.to_string());
+        let mut tasks = JoinSet::new();
+        tasks.spawn(server.clone().accept(listener));
+        let relay = Process::spawn(self.at_relay(&words[0]).args(&words[1..]))?;
+        while TcpStream::connect(&cable_address).await.is_err() {
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+        Ok(Venue { server, address, cable_address, _relay: relay, _tasks: tasks })
     }
 }
 
