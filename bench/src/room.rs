@@ -41,6 +41,7 @@ struct Samples {
     taps: Vec<Duration>,
     /// For each Update that arrived, how long the oldest change in it had been waiting.
     ages: Vec<Duration>,
+    was_cut_off: bool,
 }
 
 struct Phone {
@@ -72,14 +73,16 @@ impl Phone {
                     taps += 1;
                     let (index, amount) = (((self.number + taps) % devices) as i32, (self.number * 1000 + taps) as i32);
                     waiting.push((amount, Instant::now()));
-                    self.tap(Command::SetAmount { index, amount }, updates).await?;
+                    if self.tap(Command::SetAmount { index, amount }, updates).await.is_err() {
+                        break samples.was_cut_off = true;
+                    }
                     next_tap += pause();
                 }
-                message = self.socket.next() => {
-                    if let Message::Binary(bytes) = message.context("the relay hung up")?? {
-                        stream.extend_from_slice(&bytes);
-                    }
-                }
+                message = self.socket.next() => match message {
+                    Some(Ok(Message::Binary(bytes))) => stream.extend_from_slice(&bytes),
+                    Some(Ok(_)) => {}
+                    _ => break samples.was_cut_off = true,
+                },
                 () = sleep_until(end), if Instant::now() < end => {}
                 () = sleep_until(if is_done { end } else { end + GRACE }) => break,
             }
@@ -101,7 +104,8 @@ impl Phone {
                 (shown, updates) = (serial, updates + 1);
             }
         }
-        let has_all = waiting.is_empty() && shown + 1 == server.world().made.len();
+        let has_all =
+            !samples.was_cut_off && waiting.is_empty() && shown + 1 == server.world().made.len();
         ensure!(has_all || !self.is_handheld, "a tap or the last state did not arrive");
         samples.taps.extend(waiting.into_iter().map(|(_, tapped)| tapped.elapsed()));
         Ok(samples)
@@ -203,9 +207,11 @@ async fn measure(
     );
     let (all, share_of_air) = tokio::try_join!(playing, share_of_air)?;
     let taps: Vec<_> = all.iter().flat_map(|samples| samples.taps.clone()).collect();
+    let cut_off = all.iter().filter(|samples| samples.was_cut_off).count();
+    let remark = if cut_off > 0 { format!(", {cut_off} cut off") } else { String::new() };
     let ages = all.into_iter().flat_map(|samples| samples.ages).collect();
     Ok(format!(
-        "{:.0} ms | {:.0} ms | {:.0} ms | {:.0}%",
+        "{:.0} ms | {:.0} ms | {:.0} ms | {:.0}%{remark}",
         percentile(taps.clone(), 50),
         percentile(taps, 95),
         percentile(ages, 95),
