@@ -31,7 +31,7 @@ impl Handheld {
     /// Only version 2 has a history.
     pub(super) fn new(client: u32, history: Option<RecentTotals>, now: Instant) -> Self {
         Self {
-            pacer: Pacer::new(client, now),
+            pacer: Pacer::new(client),
             follows_room: history.is_some(),
             updates_at_tap: 0,
             history,
@@ -55,7 +55,9 @@ impl Handheld {
 
     /// A heartbeat that rides with an Update saves a packet of its own.
     pub(super) fn is_heartbeat_near(&self, now: Instant) -> bool {
-        self.follows_room && now + self.period() / 3 >= self.heartbeat_due()
+        self.follows_room
+            && self.pacer.next_slot().max(Some(now + self.period() / 3))
+                >= Some(self.heartbeat_due())
     }
 
     /// With `None` the heartbeat is left out, and the next is due a period later.

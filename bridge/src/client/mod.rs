@@ -248,7 +248,12 @@ impl Client {
         match &*states.borrow() {
             State::Up(snapshot) if self.connection == Some(snapshot.connection) => {
                 let updates = self.admission.household.counts.updates.get();
-                handheld.pacer.turn(snapshot, updates > handheld.updates_at_tap, now)
+                handheld.pacer.turn(
+                    snapshot,
+                    updates > handheld.updates_at_tap,
+                    &self.admission.crowd.lock(),
+                    now,
+                )
             }
             _ => Turn::Now,
         }
@@ -285,7 +290,8 @@ impl Client {
 
         let (Admission { crowd, household, .. }, now) = (&self.admission, Instant::now());
         let is_after_tap = household.counts.updates.get() > handheld.updates_at_tap;
-        if let Some(payload) = handheld.pacer.note_sent(&snapshot, is_after_tap, &crowd.lock(), now)
+        if let Some(payload) =
+            handheld.pacer.note_sent(&snapshot, is_after_tap, &mut crowd.lock(), now)
         {
             self.socket.queue_ping(&payload);
         }
@@ -360,7 +366,7 @@ impl Client {
                 return Err(End::close(CloseCode::Policy, why));
             }
             self.pinged = now;
-            let payload = self.handheld.as_mut().map(|handheld| handheld.pacer.next_ping());
+            let payload = self.handheld.as_mut().map(|handheld| handheld.pacer.ping(now));
             self.socket.queue_ping(payload.as_ref().map_or(&[], |payload| payload));
         }
         Ok(())

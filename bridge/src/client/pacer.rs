@@ -15,12 +15,6 @@ use tokio::time::Instant;
 use super::crowd::Crowd;
 use crate::household::{Expected, Snapshot};
 
-/// What eyes need: a change shows within this time.
-const REFRESH: Duration = Duration::from_millis(250);
-/// The bytes a second that onlookers may take before slots reach [`REFRESH`].
-const ONLOOKER_BUDGET: f64 = 400_000.0;
-/// A packet costs Wi-Fi about as much airtime as this many more bytes.
-const PACKET_COST: usize = 400;
 /// A ping follows each time that this many bytes have been sent.
 const PROBE_BYTES: usize = 2_500;
 /// Answers may go past a waiting ping until this many bytes are under way.
@@ -57,27 +51,28 @@ struct Probe {
 pub(super) struct Pacer {
     /// From 0 to 1.
     phase: f64,
-    slot: Instant,
-    is_waiting_for_slot: bool,
+    slot: Option<Instant>,
     tap: Option<Tap>,
     /// Since the last ping that was answered.
     bytes_under_way: usize,
     probe: Option<Probe>,
+    /// Starts at the phase, so that the crowd's pongs come in an even flow.
+    bytes_unprobed: usize,
     /// The number of the last ping, which is its payload.
     pings: u16,
 }
 
 impl Pacer {
-    pub(super) fn new(client: u32, now: Instant) -> Self {
+    pub(super) fn new(client: u32) -> Self {
         // Multiples of the golden ratio spread evenly, however many there are.
         let phase = (f64::from(client) * std::f64::consts::GOLDEN_RATIO).fract();
         Self {
             phase,
-            slot: now,
-            is_waiting_for_slot: false,
+            slot: None,
             tap: None,
             bytes_under_way: 0,
             probe: None,
+            bytes_unprobed: (PROBE_BYTES as f64 * phase) as usize,
             pings: 0,
         }
     }
@@ -90,30 +85,44 @@ impl Pacer {
         self.tap.is_some()
     }
 
-    /// The payload for a ping.
-    pub(super) fn next_ping(&mut self) -> [u8; 2] {
+    pub(super) fn next_slot(&self) -> Option<Instant> {
+        self.slot
+    }
+
+    /// While a pong is awaited.
+    fn held_until(&self, now: Instant) -> Option<Instant> {
+        self.probe.as_ref().map(|probe| probe.sent + PONG_PATIENCE).filter(|&until| now < until)
+    }
+
+    /// The payload for a ping that goes out now.
+    pub(super) fn ping(&mut self, now: Instant) -> [u8; 2] {
         self.pings = self.pings.wrapping_add(1);
+        if self.held_until(now).is_none() {
+            self.probe = Some(Probe { number: self.pings, sent: now, bytes: self.bytes_under_way });
+        }
         self.pings.to_be_bytes()
     }
 
     /// `is_after_tap` says whether the Update came from HOLEG after the last tap.
-    pub(super) fn turn(&mut self, snapshot: &Snapshot, is_after_tap: bool, now: Instant) -> Turn {
+    pub(super) fn turn(
+        &mut self,
+        snapshot: &Snapshot,
+        is_after_tap: bool,
+        crowd: &Crowd,
+        now: Instant,
+    ) -> Turn {
+        self.slot = self.slot.map(|slot| crowd.slot_after_lull(slot, self.phase, now));
         self.tap.take_if(|tap| now >= tap.until);
         let may_answer = self.tap.as_ref().is_some_and(|tap| {
             is_after_tap && tap.shown != tap.expected.counterpart_in(&snapshot.update)
         });
-        let held_until = self
-            .probe
-            .as_ref()
-            .map(|probe| probe.sent + PONG_PATIENCE)
-            .filter(|&until| now < until);
+        let held_until = self.held_until(now);
         if may_answer && (held_until.is_none() || self.bytes_under_way < ANSWER_BYTES) {
             Turn::Answer
         } else if let Some(until) = held_until.filter(|_| self.bytes_under_way >= 2 * PROBE_BYTES) {
             Turn::At(until)
-        } else if now < self.slot {
-            self.is_waiting_for_slot = true;
-            Turn::At(self.slot)
+        } else if let Some(slot) = self.slot.filter(|&slot| now < slot) {
+            Turn::At(slot)
         } else {
             Turn::Now
         }
@@ -124,7 +133,7 @@ impl Pacer {
         &mut self,
         snapshot: &Snapshot,
         is_after_tap: bool,
-        crowd: &Crowd,
+        crowd: &mut Crowd,
         now: Instant,
     ) -> Option<[u8; 2]> {
         if let Some(tap) = self.tap.as_mut().filter(|_| is_after_tap) {
@@ -132,25 +141,18 @@ impl Pacer {
             self.tap.take_if(|tap| tap.shown.is_none_or(|shown| shown == tap.expected));
         }
         let size = snapshot.update.bytes().len();
-        let was_waiting = std::mem::take(&mut self.is_waiting_for_slot);
-        if now >= self.slot {
-            let onlooker_bytes =
-                crowd.phones.saturating_sub(1) as f64 * (size + PACKET_COST) as f64;
-            let interval = Duration::from_secs_f64(onlooker_bytes / ONLOOKER_BUDGET).min(REFRESH);
-            let interval = interval.mul_f64(crowd.stretch());
-            self.slot = if was_waiting && now < self.slot + interval {
-                self.slot + interval
-            } else {
-                now + interval.mul_f64(self.phase)
-            };
+        let is_first = self.slot.is_none();
+        if self.slot.is_none_or(|slot| now >= slot) {
+            self.slot = Some(crowd.note_refresh(size, self.phase, now));
         }
         self.bytes_under_way = self.bytes_under_way.saturating_add(size);
-        let is_awaited = self.probe.as_ref().is_some_and(|probe| now < probe.sent + PONG_PATIENCE);
-        (!is_awaited && self.bytes_under_way >= PROBE_BYTES).then(|| {
-            let payload = self.next_ping();
-            self.probe = Some(Probe { number: self.pings, sent: now, bytes: self.bytes_under_way });
-            payload
-        })
+        self.bytes_unprobed = self.bytes_unprobed.saturating_add(size);
+        let is_due = self.held_until(now).is_none() && self.bytes_unprobed >= PROBE_BYTES;
+        if is_due {
+            self.bytes_unprobed %= PROBE_BYTES;
+        }
+        // The first tells the crowd what a round trip takes before the room gets busy.
+        (is_due || is_first).then(|| self.ping(now))
     }
 
     /// Returns the round trip, if the pong is known to be the probe's own.
