@@ -50,7 +50,7 @@ fn build() -> Result<()> {
 
     // The fuzz targets serve no pages, and building them takes minutes.
     if env::var_os("CARGO_CFG_FUZZING").is_some() {
-        println!("cargo::rustc-env=APP_BUILD=fuzzing");
+        println!("cargo::rustc-env=APP_BUILD=fuzzing\ncargo::rustc-env=SCRIPT_HASHES=");
         return embed::write_table(&[], &out_dir);
     }
     let mut files = wasm::build(root, &out_dir)?;
@@ -60,7 +60,8 @@ fn build() -> Result<()> {
     let mut hasher = DefaultHasher::new();
     files.hash(&mut hasher);
     let build = format!("{:016x}", hasher.finish());
-    let files = pages::assemble(files, &build)?;
+    let (files, script_hashes) = pages::assemble(files, &build)?;
+    println!("cargo::rustc-env=SCRIPT_HASHES={script_hashes}");
     println!("cargo::rustc-env=APP_BUILD={build}");
     embed::write_table(&files, &out_dir)
 }

@@ -4,19 +4,34 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
+use data_encoding::BASE64;
+use sha2::{Digest, Sha256};
 
 use crate::File;
+
+/// Too small for a request of their own, and the first must work when requests fail.
+const INLINE_SCRIPTS: [&str; 2] = ["app/retry.js", "app/clicks.js"];
 
 type Files = BTreeMap<String, Vec<u8>>;
 
 /// Moves `app/` to a folder named after the build, so that no cache can mix two builds.
-pub(crate) fn assemble(files: Vec<File>, build: &str) -> Result<Vec<File>> {
+/// Also returns what the content security policy must allow for the scripts inside the pages.
+pub(crate) fn assemble(files: Vec<File>, build: &str) -> Result<(Vec<File>, String)> {
     let mut files: Files = files.into_iter().map(|file| (file.path, file.bytes)).collect();
     let folder = format!("app-{build}/");
     let handheld = text(&files, "index.html")?;
     let console = replace(&text(&files, "operator.html")?, "<!-- splash -->", splash(&handheld)?)?;
-    let handheld = with_joined_styles(&handheld, "app/handheld.css", &mut files)?;
-    let console = with_joined_styles(&console, "app/operator.css", &mut files)?;
+    let mut handheld = with_joined_styles(&handheld, "app/handheld.css", &mut files)?;
+    let mut console = with_joined_styles(&console, "app/operator.css", &mut files)?;
+    let mut hashes = Vec::new();
+    for path in INLINE_SCRIPTS {
+        let (tag, script) = (format!(r#"<script src="{path}">"#), squeezed(&text(&files, path)?));
+        for page in [&mut handheld, &mut console] {
+            *page = replace(page, &tag, &format!("<script>{script}"))?;
+        }
+        hashes.push(format!("'sha256-{}'", BASE64.encode(&Sha256::digest(script))));
+        files.remove(path);
+    }
     files.retain(|path, _| {
         !path.ends_with(".css") || handheld.contains(path) || console.contains(path)
     });
@@ -41,7 +56,7 @@ pub(crate) fn assemble(files: Vec<File>, build: &str) -> Result<Vec<File>> {
         let path = path.strip_prefix("app/").map_or(path.clone(), |name| format!("{folder}{name}"));
         File { path, bytes }
     };
-    Ok(files.into_iter().map(file).collect())
+    Ok((files.into_iter().map(file).collect(), hashes.join(" ")))
 }
 
 fn bytes<'a>(files: &'a Files, path: &str) -> Result<&'a [u8]> {

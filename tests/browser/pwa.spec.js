@@ -75,6 +75,7 @@ test("something is painted before the WASM arrives, and a failed load says so", 
   const held = new Promise((resolve) => page.route("**/*.wasm", resolve));
   await page.goto(bridge.url, { waitUntil: "commit" });
   await expect(page.getByRole("heading", { name: "HOLEG Handheld" })).toBeVisible();
+  await expect(page.getByRole("progressbar")).toBeVisible();
   await (await held).abort();
   await expect(page.locator(".failed").getByText("The app has not loaded")).toBeVisible();
 });
@@ -85,10 +86,24 @@ test("a failure of the loader itself is told too", async ({ lab, page }) => {
   await expect(page.getByText("The app has not loaded")).toBeVisible();
 });
 
+for (const file of ["*.wasm", "boot.js", "locale.js", "*.css"]) {
+  test(`a page whose ${file} did not arrive tries again by itself, and still pairs`, async ({ lab, page }) => {
+    const bridge = await lab.bridge("--demo", ...PAIRED);
+    let isDown = true;
+    for (const lost of [file, "pair"]) await page.route(`**/${lost}`, (route) => (isDown ? route.abort() : route.continue()));
+    const retry = page.waitForRequest("**/healthz");
+    await page.goto(bridge.links()[0]);
+    await retry;
+    isDown = false;
+    await expect(status(page)).toHaveText("Live");
+    await expect(page.locator(".top")).toHaveCSS("position", "sticky");
+  });
+}
+
 // The standard library as rustup ships it has its panic messages in it.
 const EXTRA = String(execFileSync("scripts/wasm-toolchain", ["env"])).includes("BUILD_STD") ? 0 : 25;
 
-for (const [encoding, host, limit] of [["brotli", "127.0.0.1", 125 + EXTRA], ["gzip", LAN_HOST, 150 + EXTRA]]) {
+for (const [encoding, host, limit] of [["brotli", "127.0.0.1", 128 + EXTRA], ["gzip", LAN_HOST, 150 + EXTRA]]) {
   test(`the first load is at most ${limit} KiB on the wire with ${encoding}`, async ({ lab, page }) => {
     const wifi = await lab.wifi(await lab.bridge("--demo", "--allow-host", LAN_HOST));
     await visit(page, `http://${host}:${wifi.port}/`);

@@ -48,9 +48,12 @@ const MAX_REQUEST_HEAD: usize = 32 << 10;
 const PROTECTIVE_HEADERS: &[(&str, &str)] = &[
     (
         "content-security-policy",
-        "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self'; \
-         connect-src 'self'; manifest-src 'self'; worker-src 'self'; base-uri 'none'; form-action 'none'; \
-         frame-ancestors 'none'",
+        concat!(
+            "default-src 'none'; script-src 'self' 'wasm-unsafe-eval' ",
+            env!("SCRIPT_HASHES"),
+            "; style-src 'self'; img-src 'self'; connect-src 'self'; manifest-src 'self'; worker-src 'self'; \
+             base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+        ),
     ),
     ("cache-control", "no-store"),
     ("cross-origin-resource-policy", "same-origin"),

@@ -28,6 +28,8 @@ async function start() {
 }
 
 start().catch((error) => {
-  fail(error instanceof WebAssembly.CompileError ? "too-old" : "not-loaded");
+  const cause = error instanceof WebAssembly.CompileError ? "too-old" : "not-loaded";
+  fail(cause);
+  dispatchEvent(new Event(cause));
   console.error(error);
 });
