@@ -67,7 +67,7 @@ test("odd names and numbers display sensibly", async ({ lab, page }) => {
   await expectReceived(holeg, "0b 00000003 00");
 
   holeg.edit((list) => list.push(device("Huge", 2 ** 31 - 1, -3e38)));
-  await expect(net(page)).toHaveText("−6.44E47");
+  await expect(net(page)).toHaveText("−6.44×10⁴⁷");
   await expect(button(page, "Increase Huge")).toBeDisabled();
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
   holeg.edit((list) => list.splice(0));

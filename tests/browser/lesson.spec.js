@@ -2,7 +2,7 @@
 
 import { writeFileSync } from "node:fs";
 import { Bridge } from "./support/bridge.js";
-import { PAIRED, amount, button, card, expect, expectAccessible, net, scan, status, test, toast, toggle, visit } from "./support/index.js";
+import { PAIRED, amount, button, card, expect, expectAccessible, net, scan, status, test, toast, toggle, type, unfold, visit } from "./support/index.js";
 
 const PROJECTOR = { viewport: { width: 1280, height: 720 } };
 test.use(PROJECTOR);
@@ -32,9 +32,12 @@ test("a lesson, from joining to the report", async ({ lab, page, context }) => {
   const [first, second, third] = phones;
   await expect(stage.locator("#phones")).toHaveText("3");
 
+  await unfold(page, "Lesson and recording");
   await button(page, "Keep as starting state").click();
+  await unfold(page, "Devices");
+  await unfold(page, "Phones");
   await toggle(page, "Lock: Solar Panel").click();
-  await page.getByLabel("Most: TV").fill("3");
+  await type(page.getByLabel("Most: TV"), "3");
   await page.getByLabel("Most: TV").press("Enter");
   await expect(card(first, "Solar Panel")).toContainText("locked by the lecturer");
   await expect(card(first, "TV")).toContainText("limited: 0 to 3");
@@ -49,21 +52,36 @@ test("a lesson, from joining to the report", async ({ lab, page, context }) => {
   await expect(toggle(third, "Light")).toBeChecked();
 
   await button(page, "Deal out devices").click();
-  await page.getByLabel("Goal").selectOption("Consumption at most");
-  await page.getByLabel("Limit").fill("600");
+  await expect(toast(first)).toHaveText("Your devices are now: TV.");
+  await expect(page.getByText("A round starts at 1,000 W.")).toBeVisible();
+  await expect(page.getByLabel("Limit (W)")).toHaveValue("700");
+  await type(page.getByLabel("Limit (W)"), "600");
+  await type(page.getByLabel("Label"), "Dealt");
   await button(page, "Start round").click();
+  await expect(first.locator(".goal")).toContainText(/use at most 600\sW\dNext: DealtYours: TV/);
+  await expect(stage.locator(".briefing")).toContainText(/Round 1 · DealtGoal: use at most 600\sW/);
+  await expectAccessible(stage);
   await expect(amount(third, "TV")).toHaveValue("2");
-  await expect(first.locator(".goal")).toContainText(/use at most 600\sW[12]:\d\dRoom: 1,000\sW, off goal/);
+  await expect(first.locator(".goal")).toContainText(/600\sW[12]:\d\dRoom: 1,000\sW, off goalYou keep 100%, but it does not count/);
   await expect(stage.locator(".aside")).toContainText("Off goal");
+  await expect(button(first, "All consumers off")).toBeHidden();
+  await expect(net(first)).toHaveText("1,000 W");
   for (const phone of phones) await expect(phone.locator(".own")).toHaveCount(1);
   await expect(card(second, "TV")).toContainText("another phone has it");
+  await expect(button(second, "Increase Kühlschrank")).toBeDisabled();
   await toggle(first, "TV").click();
-  await expect(third.locator(".goal")).toContainText("Room: 500 W, on goal");
+  await expect(first.locator(".goal")).toContainText(/Room: 500\sW, on goalYou keep 0%, and that counts/);
+  await expect(second.locator(".goal")).toContainText("You keep 100%, and that counts");
   await expect(stage.locator("#sum")).toHaveText("500 W");
+  await expect(stage.locator("#score")).toHaveText(/^[1-4]\d%$/);
   for (const view of [stage, page, first]) await expectAccessible(view);
   await button(page, "End round").click();
-  await expect(first.locator(".goal")).toContainText(/Last round: on goal \d+% of the time/);
-  await expect(stage.getByRole("row").nth(1)).toContainText(/1use ≤ 600\sW\d+%1,000\sW/);
+  await expect(first.locator(".goal")).toContainText("Your score: 0%");
+  const [{ score, shareOnGoal }] = await bridge.operate("GET", "api/rounds");
+  const [room, onGoal] = [score, shareOnGoal].map((share) => `${Math.round(share * 100)}%`);
+  expect(score).toBeCloseTo(shareOnGoal / 2);
+  await expect(second.locator(".goal")).toContainText(new RegExp(`Room’s score: ${room}.*Your score: ${onGoal}`));
+  await expect(stage.getByRole("row").nth(1)).toContainText(new RegExp(`1 · Dealtuse ≤ 600\\sW${room}.*dealt, cut short`));
   await expectAccessible(stage);
 
   await button(page, "Mute Phone 3").first().click();
@@ -77,7 +95,13 @@ test("a lesson, from joining to the report", async ({ lab, page, context }) => {
   await third.reload();
   await expect(third.locator(".seat")).toHaveText("Phone 3");
   await expect(third.getByText("has muted this phone")).toBeVisible();
-  page.once("dialog", (dialog) => dialog.accept());
+  page.on("dialog", (dialog) => dialog.accept());
+  await expect(page.locator(".results")).toContainText("1 · Dealt");
+  await button(page, "New lesson").click();
+  await expect(page.locator(".results")).toBeHidden();
+  await expect(third.locator(".goal")).toBeHidden();
+  await expect(button(page, "Deal out devices")).toBeVisible();
+  await unfold(page, "Joining");
   await button(page, "New links and codes").click();
   for (const phone of phones) await expect(status(phone)).toHaveText("Not paired");
   await expect(status(page)).toHaveText("Live");
@@ -89,7 +113,7 @@ for (const [households, locale] of [[1, "en"], [12, "de"], [30, "en"]]) {
     const stage = await lab.phone({ ...PROJECTOR, locale, colorScheme: locale === "de" ? "dark" : "light" });
     await visit(stage, bridge.links().pop().replace("operator#", "stage#"));
     await bridge.operate("POST", "api/rounds", { seconds: 600, netWithin: 20_000 });
-    await expect(stage.locator(".aside strong")).toHaveText(/\d:\d\d/);
+    await expect(stage.locator("#clock")).toHaveText(/\d:\d\d/);
     await expect(stage.locator(".daytime")).toHaveText(/\d\d:\d\d/);
     await expect(stage.locator(".tile")).toHaveCount(households === 1 ? 9 : households);
     // The code is random, so the widest one stands in for it.
@@ -102,8 +126,48 @@ for (const [households, locale] of [[1, "en"], [12, "de"], [30, "en"]]) {
       expect(cut).toEqual([]);
     }
     await expectAccessible(stage);
+    await bridge.operate("DELETE", "api/rounds");
+    await expect(stage.locator(".place")).toHaveCount(households === 1 ? 0 : households);
+    await expect(stage.locator(".place, td").last()).toBeInViewport({ ratio: 1 });
+    await expectAccessible(stage);
   });
 }
+
+test("a round of thirty households is run from the first screen of a laptop", async ({ lab }) => {
+  const bridge = await lab.bridge("--demo-households", "30", ...PAIRED);
+  const page = await lab.phone({ viewport: { width: 1366, height: 768 }, locale: "de-DE" });
+  await visit(page, bridge.links().pop());
+  await expect(button(page, "Runde starten")).toBeInViewport({ ratio: 1 });
+  await button(page, "Runde starten").click();
+  const parts = [button(page, "Runde beenden"), button(page, "Alle pausieren"), ...["#sum", "#score", "#clock", ".plot", ".tile >> nth=29"].map((part) => page.locator(part))];
+  await expect(page.locator(".remark")).toHaveText("Nicht im Ziel");
+  for (const part of parts) await expect(part).toBeInViewport({ ratio: 1 });
+});
+
+test("the goal stays readable at 200% text in landscape", async ({ lab }) => {
+  const bridge = await lab.bridge("--demo");
+  const phone = await lab.phone({ viewport: { width: 844, height: 390 }, locale: "de-DE" });
+  await visit(phone, bridge.url);
+  await phone.evaluate(() => (document.documentElement.style.fontSize = "200%"));
+  await bridge.operate("POST", "api/rounds", { seconds: 600, consumptionAtMost: 1000 });
+  await expect(phone.locator(".goal")).toBeInViewport({ ratio: 1 });
+  const [header, goal] = await Promise.all([".top", ".goal"].map((part) => phone.locator(part).boundingBox()));
+  expect(goal.y).toBeGreaterThanOrEqual(header.y + header.height - 1);
+  await card(phone, "Oven").scrollIntoViewIfNeeded();
+  await expect(phone.locator(".goal"), "it leaves the screen to the cards").not.toBeInViewport();
+});
+
+test("a console that finds an earlier day's lesson offers a new one", async ({ lab, page }) => {
+  const bridge = await lab.bridge("--demo");
+  await bridge.operate("POST", "api/deal");
+  await page.clock.setSystemTime(Date.now() + 7 * 86_400_000);
+  await visit(page, `${bridge.url}operator`);
+  await expect(button(page, "End the deal")).toBeVisible();
+  await expect(page.getByText("This lesson began on")).toBeVisible();
+  await button(page, "New lesson").click();
+  await expect(button(page, "Deal out devices")).toBeVisible();
+  await expect(page.getByText("This lesson began on")).toBeHidden();
+});
 
 test("a phone that joins late has the chart from before", async ({ lab, page }) => {
   const holeg = await lab.holeg();
@@ -137,7 +201,7 @@ test("the first start opens a set-up view, and the next offers the same", async 
   await expectAccessible(page);
   await button(page, "Start").click();
   await expect(page.locator("#sum")).toHaveText("+200");
-  await expect(page.locator("#code")).toHaveText(/^\w{4} \w{4}$/);
+  await expect(page.locator(".code .typed")).toHaveText(/ \w{4} \w{4}$/);
   await expect(page.getByRole("link", { name: "Report" })).toBeVisible();
   await page.reload();
   await expect(page.locator("#sum")).toHaveText("+200");
@@ -148,7 +212,7 @@ test("the first start opens a set-up view, and the next offers the same", async 
   await start();
   await expect(page.getByLabel("HOLEG’s address")).toHaveValue(`home=${holeg.address}`);
   await expect(page.getByLabel("Let phones join")).toBeChecked();
-  await page.getByLabel("What should the room see?").selectOption("demo");
+  await page.getByLabel("What should the room see?").selectOption("The demo, without HOLEG");
   await button(page, "Start").click();
   await button(page, "Set-up").click();
   page.once("dialog", (dialog) => dialog.accept());

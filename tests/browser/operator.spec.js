@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import jsQR from "jsqr";
-import { PAIRED, button, device, expect, expectReceived, scan, status, test, toast, toggle, visit } from "./support/index.js";
+import { PAIRED, button, device, expect, expectReceived, scan, status, test, toast, toggle, unfold, visit } from "./support/index.js";
 
 test.use({ viewport: { width: 1280, height: 720 } });
 
@@ -69,6 +69,7 @@ test("the download while recording is a sound ZIP that replays", async ({ lab, p
   await toggle(page, "Light").click();
   await expectReceived(holeg, "0b 00000002 01");
   await visit(page, `${bridge.url}operator`);
+  await unfold(page, "Lesson and recording");
   const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("For German Excel").click()]);
   const zip = `${folder}/${download.suggestedFilename()}`;
   await download.saveAs(zip);

@@ -114,6 +114,7 @@ test("scenes move to another browser in a file, and a wrong file is named", asyn
     [Buffer.from(saved), "from the file: 1"],
     [Buffer.from(`\ufeff${saved}`, "utf16le"), "from the file: 0"],
     [Buffer.from(saved.slice(0, -9)), "no file of scenes"],
+    [Buffer.from(saved, "latin1"), "from the file: 0"],
     [Buffer.from(saved.replace('"version":1', '"version":2')), "newer version"],
     [Buffer.from("name,amount"), "no file of scenes"],
     [Buffer.from(version1), "from the file: 1"],

@@ -228,7 +228,7 @@ bodies! {
         was_replaced: bool,
     }
 
-    #[derive(Copy)]
+    #[derive(Copy, Default)]
     ReplayStatus {
         seconds: f64,
         length: f64,

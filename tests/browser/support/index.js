@@ -89,6 +89,14 @@ export async function typeAmount(page, name, text) {
   await amount(page, name).press("Enter");
 }
 
+/** Clicks into a field and types key by key, as people do. */
+export async function type(field, text) {
+  await field.click();
+  await field.pressSequentially(text, { delay: 30 });
+}
+
+export const unfold = (page, title) => page.locator("summary", { hasText: title }).click();
+
 export async function expectReceived(holeg, bytes) {
   await expect.poll(() => holeg.received).toBe(hex(bytes));
 }

@@ -1,41 +1,35 @@
-//! Sums and chart geometry. It touches no browser.
+//! What follows from the bridge's state. It touches no browser.
 
-use holeg_protocol::pages::console::{ConsoleState, History, HouseholdState, Sums};
-use holeg_protocol::pages::rounds::Round;
-use holeg_protocol::pages::{GoalKind, round_step};
+use holeg_protocol::pages::console::{ConsoleState, RoomState};
+use holeg_protocol::pages::rounds::{PlayedRound, Round};
+use holeg_protocol::pages::{GoalKind, Phase};
 
-/// The chart's `viewBox` is this wide and high.
-pub(crate) const CHART_SIZE: f64 = 1000.0;
-const SHORTEST_CHART: u64 = 60;
-const TIME_STEPS: [u64; 8] = [15, 30, 60, 120, 300, 600, 1200, 1800];
+/// A proposed limit asks the room to give up this much of its consumption, or of its net figure.
+const CONSUMPTION_CUT: f64 = 0.3;
+const NET_CUT: f64 = 0.75;
 
-/// The households that are there, added up.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct RoomSum {
-    pub(crate) sums: Option<Sums>,
-    /// Empty if they differ in it.
-    pub(crate) unit: String,
-    pub(crate) present: usize,
-    pub(crate) all: usize,
+/// The round that is under way, or the last one while its result is on show.
+pub(crate) fn shown_round(state: &ConsoleState) -> Option<&Round> {
+    state.room.rounds.last().map(|played| &played.round).filter(|_| state.room.shows_round)
 }
 
-impl RoomSum {
-    pub(crate) fn of(
-        total: holeg_protocol::pages::console::RoomTotal,
-        households: &[HouseholdState],
-    ) -> Self {
-        let unit = households.first().map(|first| first.unit.clone()).unwrap_or_default();
-        Self { sums: total.sums, unit, present: total.present, all: total.present + total.missing }
-    }
-
-    /// Of those that play the running round, or else of all.
-    pub(crate) fn playing(state: &ConsoleState) -> Self {
-        Self::of(state.room.playing_total, &state.room.households)
-    }
+pub(crate) fn phase(state: &ConsoleState) -> Option<Phase> {
+    shown_round(state).map(|round| round.phase)
 }
 
-pub(crate) fn running_round(state: &ConsoleState) -> Option<&Round> {
-    state.room.rounds.last().map(|played| &played.round).filter(|round| round.running)
+pub(crate) fn is_under_way(state: &ConsoleState) -> bool {
+    shown_round(state).is_some_and(|round| round.running)
+}
+
+/// Which of the totals is the large figure.
+pub(crate) fn figure_kind(state: &ConsoleState) -> GoalKind {
+    shown_round(state).map_or(GoalKind::NetWithin, |round| round.goal.kind())
+}
+
+/// That of the round on show, or else of the first household.
+pub(crate) fn unit(state: &ConsoleState) -> &str {
+    let first = state.room.households.first().map(|first| &first.unit);
+    shown_round(state).map(|round| &round.unit).or(first).map_or("", String::as_str)
 }
 
 pub(crate) fn is_paused(state: &ConsoleState) -> bool {
@@ -43,94 +37,61 @@ pub(crate) fn is_paused(state: &ConsoleState) -> bool {
         && state.room.households.iter().all(|household| household.paused)
 }
 
-/// The running round, or the last one while the room is still paused after it.
-pub(crate) fn shown_round(state: &ConsoleState) -> Option<&Round> {
-    state.room.rounds.last().map(|played| &played.round).filter(|_| state.room.shows_round)
+pub(crate) fn phones(state: &ConsoleState) -> usize {
+    state.room.households.iter().map(|household| household.seats).sum()
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Chart {
-    pub(crate) line: String,
-    pub(crate) grid: String,
-    pub(crate) zero: String,
-    /// The band that is on goal.
-    pub(crate) goal: String,
-    /// From top to bottom, evenly spaced.
-    pub(crate) values: Vec<f64>,
-    /// Seconds before now, from left to right, evenly spaced.
-    pub(crate) ages: Vec<u64>,
+/// `None` while no round runs, and while a household is away.
+pub(crate) fn is_goal_met(state: &ConsoleState) -> Option<bool> {
+    let goal = shown_round(state).filter(|round| round.phase == Phase::Running)?.goal;
+    let sums = state.room.playing_total.whole()?;
+    Some(goal.is_met_by(goal.kind().figure(sums.consumption, sums.net)))
 }
 
-impl Chart {
-    /// It plots what the goal is about, or else the net figure.
-    pub(crate) fn of(history: &History, goal: Option<(GoalKind, f64)>) -> Self {
-        let kind = goal.map_or(GoalKind::NetWithin, |(kind, _)| kind);
-        let figures = || {
-            history
-                .points
-                .iter()
-                .map(|point| point.map(|point| kind.figure(point.sums.consumption, point.sums.net)))
-        };
-        let band = goal
-            .map(|(kind, limit)| [limit, if kind == GoalKind::NetWithin { -limit } else { 0.0 }]);
-        let shown = || figures().flatten().chain(band.into_iter().flatten());
-        let (lowest, highest) = (shown().fold(0.0, f64::min), shown().fold(0.0, f64::max));
-        let step = round_step((highest - lowest) / 3.5);
-        let bottom = (lowest / step).floor();
-        let top = (highest / step).ceil().max(bottom + 1.0);
-        let y = |value: f64| ((top - value / step) / (top - bottom) * CHART_SIZE).round();
+/// The round on show, and once it is over also those before it that belong in its chart.
+pub(crate) fn compared_rounds(state: &ConsoleState) -> Vec<&PlayedRound> {
+    let Some(shown) = shown_round(state) else { return Vec::new() };
+    let is_compared = |played: &&PlayedRound| {
+        played.round.number == shown.number
+            || (!shown.running && !played.curve.is_empty() && played.is_comparable_with(shown))
+    };
+    state.room.rounds.iter().filter(is_compared).collect()
+}
 
-        let length = (history.points.len() as u64 * history.step_seconds).max(SHORTEST_CHART);
-        let time_step = TIME_STEPS.into_iter().find(|step| length <= step * 5).unwrap_or(3600);
-        let ticks = length.div_ceil(time_step);
-        let x = |index: usize| {
-            let age = (history.points.len() - index) as u64 * history.step_seconds;
-            ((1.0 - age as f64 / (ticks * time_step) as f64) * CHART_SIZE).round()
-        };
-        let (mut line, mut is_drawing) = (String::new(), false);
-        for (index, figure) in figures().enumerate() {
-            if let Some(figure) = figure {
-                let start = if is_drawing { "V".into() } else { format!("M{} ", x(index)) };
-                line += &format!("{start}{}H{}", y(figure), x(index + 1));
-            }
-            is_drawing = figure.is_some();
-        }
-        let values: Vec<_> =
-            (bottom as i32..=top as i32).rev().map(|line| f64::from(line) * step).collect();
-        let across = |value: f64| format!("M0 {}H{CHART_SIZE}", y(value));
-        Self {
-            line,
-            grid: values.iter().copied().map(across).collect(),
-            zero: across(0.0),
-            goal: band
-                .map(|[upper, lower]| format!("{}V{}H0Z", across(upper), y(lower)))
-                .unwrap_or_default(),
-            values,
-            ages: (0..=ticks).rev().map(|tick| tick * time_step).collect(),
-        }
+/// The limit of the last such round, so that the two compare, or else one that takes work.
+pub(crate) fn proposed_limit(room: &RoomState, kind: GoalKind) -> Option<f64> {
+    let mut earlier = room.rounds.iter().rev().map(|played| &played.round);
+    if let Some(last) = earlier.find(|round| round.goal.kind() == kind && round.household.is_none())
+    {
+        return Some(last.goal.limit());
     }
+    let cut = if kind == GoalKind::NetWithin { NET_CUT } else { CONSUMPTION_CUT };
+    let start = room.starting_total.sums?;
+    // To two digits.
+    format!("{:.1e}", kind.figure(start.consumption, start.net).abs() * (1.0 - cut)).parse().ok()
 }
 
 #[cfg(test)]
 mod tests {
+    use holeg_protocol::pages::Goal;
+    use holeg_protocol::pages::console::Sums;
+
     use super::*;
 
     #[test]
-    fn the_chart_holds_its_goal_and_leaves_an_outage_blank() {
-        let uses = |consumption: f64| {
-            Some(holeg_protocol::pages::console::Point {
-                sums: Sums { production: 0.0, consumption, net: -consumption },
-                missing: 0,
-            })
+    fn a_proposed_limit_is_round_takes_work_and_stays_for_the_next_round() {
+        let mut room = RoomState::default();
+        room.starting_total.sums =
+            Some(Sums { production: 1000.0, consumption: 2593.0, net: -1593.0 });
+        let proposals = |room: &RoomState| {
+            [GoalKind::ConsumptionAtMost, GoalKind::NetWithin]
+                .map(|kind| proposed_limit(room, kind))
         };
-        let history =
-            History { step_seconds: 15, points: vec![uses(100.0), uses(200.0), None, uses(100.0)] };
-        let chart = Chart::of(&history, Some((GoalKind::ConsumptionAtMost, 400.0)));
-        assert_eq!(chart.values, [400.0, 200.0, 0.0]);
-        assert_eq!(chart.ages, [60, 45, 30, 15, 0]);
-        assert_eq!(chart.line, "M0 750H250V500H500M750 750H1000");
-        assert_eq!(chart.goal, "M0 0H1000V1000H0Z");
-        assert_eq!(Chart::of(&history, None).values, [0.0, -100.0, -200.0]);
-        assert_eq!(Chart::of(&History::default(), None).values, [1.0, 0.0]);
+        assert_eq!(proposals(&room), [Some(1800.0), Some(400.0)]);
+        room.rounds.push(PlayedRound {
+            round: Round { goal: Goal::NetWithin(77.0), ..Round::default() },
+            curve: Vec::new(),
+        });
+        assert_eq!(proposals(&room), [Some(1800.0), Some(77.0)]);
     }
 }

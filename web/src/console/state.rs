@@ -1,41 +1,29 @@
 //! The bridge's state in a signal, kept current over the console's socket, and requests to change it.
 
-use holeg_protocol::pages::HEARTBEAT_PERIOD;
-use holeg_protocol::pages::console::ConsoleState;
+use holeg_protocol::pages::Phase;
+use holeg_protocol::pages::console::{ConsoleState, HouseholdState};
+use holeg_ui::Millis;
 use holeg_ui::browser::shell::{self, Answer};
 use holeg_ui::browser::socket::{Socket, SocketEvent};
 use holeg_ui::browser::{self, encoded};
+use holeg_ui::connection::{Connection, Due, Status};
 use holeg_ui::reactive::{flag, text};
-use holeg_ui::{Millis, messages as t};
 use leptos::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::model::phase;
+use crate::troubles;
+
 const TICK: Millis = 250;
-const RETRY_EVERY: Millis = 1_000;
-const SILENCE_LIMIT: Millis = 8_000;
 const TOAST_TIME: Millis = 10_000;
-const BLOCKED_AFTER: usize = 3;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Status {
-    Connecting,
-    Live,
-    Behind,
-    Unreachable,
-    Blocked,
-    Unpaired,
-}
-
+/// What only the glue needs to remember.
 #[derive(Default)]
-struct Link {
+struct Glue {
     socket: Option<Socket>,
     /// A token from the address that the bridge has not answered.
     offered: Option<String>,
-    /// When something was last heard or tried.
-    active_at: Millis,
-    /// Sockets since the last message, each opened after an answered request.
-    silent_sockets: usize,
     toast_until: Millis,
 }
 
@@ -43,12 +31,13 @@ struct Link {
 #[derive(Clone, Copy)]
 pub(crate) struct Console {
     pub(crate) state: RwSignal<ConsoleState>,
-    pub(crate) status: RwSignal<Status>,
+    /// Notified with every tick, as time alone can make it late.
+    pub(crate) connection: RwSignal<Connection>,
     pub(crate) toast: RwSignal<String>,
     /// The household whose devices are listed.
     focus: RwSignal<String>,
     chart_seconds: RwSignal<u64>,
-    link: StoredValue<Link, LocalStorage>,
+    glue: StoredValue<Glue, LocalStorage>,
 }
 
 impl Console {
@@ -59,17 +48,20 @@ impl Console {
     pub(crate) fn start() -> Self {
         let console = Self {
             state: RwSignal::default(),
-            status: RwSignal::new(Status::Connecting),
+            connection: RwSignal::default(),
             toast: RwSignal::default(),
             focus: RwSignal::default(),
             chart_seconds: RwSignal::new(300),
-            link: StoredValue::new_local(Link::default()),
+            glue: StoredValue::new_local(Glue::default()),
         };
         shell::on_link(Box::new(move |token| {
-            console.link.write_value().offered = Some(token);
+            console.glue.update_value(|glue| (glue.offered, glue.socket) = (Some(token), None));
+            console.connection.write().stop(Status::Connecting);
             console.ask();
         }));
-        console.tick();
+        if !console.connection.read_untracked().is_active() {
+            console.ask();
+        }
         browser::every(TICK, Box::new(move || console.tick()));
         console
     }
@@ -89,9 +81,15 @@ impl Console {
         flag(move || read(&self.state.read()))
     }
 
-    /// The index of the household whose devices are listed.
-    pub(crate) fn focused(self, state: &ConsoleState) -> usize {
-        state.room.households.iter().position(|one| one.name == *self.focus.read()).unwrap_or(0)
+    pub(crate) fn is_live(self) -> bool {
+        let connection = self.connection.read();
+        connection.is_live() && connection.behind_since(browser::now()).is_none()
+    }
+
+    /// The household whose devices are listed.
+    pub(crate) fn focused(self, state: &ConsoleState) -> Option<&HouseholdState> {
+        let all = &state.room.households;
+        all.iter().find(|one| one.name == *self.focus.read()).or(all.first())
     }
 
     pub(crate) fn focus_on(self, household: String) {
@@ -107,53 +105,49 @@ impl Console {
     }
 
     pub(crate) fn say(self, text: String) {
-        self.link.write_value().toast_until = browser::now() + TOAST_TIME;
+        self.glue.write_value().toast_until = browser::now() + TOAST_TIME;
         self.toast.set(text);
     }
 
     fn tick(self) {
-        let (now, status, link) =
-            (browser::now(), self.status.get_untracked(), self.link.read_value());
-        let (quiet, has_socket) = (now - link.active_at, link.socket.is_some());
-        let is_waiting_for_link = status == Status::Unpaired && link.offered.is_none();
-        if now >= link.toast_until {
+        let now = browser::now();
+        if now >= self.glue.read_value().toast_until {
             self.toast.set(String::new());
         }
-        drop(link);
-        if has_socket && quiet >= SILENCE_LIMIT {
-            self.lose_socket();
-        } else if status == Status::Live && quiet > HEARTBEAT_PERIOD + RETRY_EVERY {
-            self.status.set(Status::Behind);
-        } else if !has_socket && quiet >= RETRY_EVERY && !is_waiting_for_link {
-            self.ask();
+        let due = self.connection.write().due(now);
+        match due {
+            Some(Due::Open) => self.open(),
+            Some(Due::Ask) => self.ask(),
+            Some(Due::Abandon) => self.lose_socket(),
+            None => {}
         }
     }
 
     /// A page cannot see why a socket fails, so a request goes first.
     fn ask(self) {
-        self.link.write_value().active_at = browser::now();
-        let offered = self.link.read_value().offered.clone();
+        self.connection.write().asking(browser::now());
+        let offered = self.glue.read_value().offered.clone();
         let is_offer = offered.is_some();
         let answered = Box::new(move |answer| match answer {
             Answer::Bridge(200 | 429, _) | Answer::Unpaired if is_offer => {
-                self.link.write_value().offered = None;
+                self.glue.write_value().offered = None;
                 self.ask();
             }
-            Answer::Bridge(200, _) if self.link.read_value().socket.is_some() => {}
+            // Requests overlap, and another was quicker.
+            _ if !self.connection.read_untracked().is_asking() => {}
             Answer::Bridge(200, _) => self.open(),
-            Answer::Bridge(403, _) | Answer::Unpaired => {
+            Answer::Bridge(403, _) | Answer::Unpaired
+                if self.glue.read_value().offered.is_none() =>
+            {
                 self.state.set(ConsoleState::default());
-                self.status.set(Status::Unpaired);
+                self.connection.write().stop(Status::Unpaired);
             }
             Answer::SignIn => shell::sign_in(false),
-            _ => {
-                self.link.write_value().silent_sockets = 0;
-                self.status.set(Status::Unreachable);
-            }
+            _ => self.connection.write().turned_away(Status::Unreachable),
         });
         match offered {
             Some(token) => shell::pair(&token, answered),
-            None => shell::ask("GET", "api/rounds", None, answered),
+            None => shell::ask("GET", "api/seats", None, answered),
         }
     }
 
@@ -161,25 +155,18 @@ impl Console {
         let (household, seconds) =
             (encoded(&self.focus.read_untracked()), self.chart_seconds.get_untracked());
         let route = format!("operator/ws?household={household}&seconds={seconds}");
-        let socket = Socket::open(&route, &[], Box::new(move |event| self.receive(event)));
-        let mut link = self.link.write_value();
-        (link.socket, link.active_at) = (socket, browser::now());
-        link.silent_sockets += 1;
+        self.connection.write().opening(browser::now());
+        self.glue.write_value().socket =
+            Socket::open(&route, &[], Box::new(move |event| self.receive(event)));
     }
 
     fn lose_socket(self) {
-        let mut link = self.link.write_value();
-        link.socket = None;
-        self.status.set(if link.silent_sockets >= BLOCKED_AFTER {
-            Status::Blocked
-        } else {
-            Status::Unreachable
-        });
+        self.glue.write_value().socket = None;
+        self.connection.write().lost(browser::now());
     }
 
     fn receive(self, event: SocketEvent) {
         let SocketEvent::Text(text) = event else { return self.lose_socket() };
-        self.link.update_value(|link| (link.active_at, link.silent_sockets) = (browser::now(), 0));
         // Also a state that this build cannot read says which build can.
         let json = browser::json::Json::parse(&text);
         shell::follow_build(
@@ -187,7 +174,7 @@ impl Console {
         );
         if let Ok(state) = serde_json::from_str(&text) {
             self.state.set(state);
-            self.status.set(Status::Live);
+            self.connection.write().fresh_state(browser::now());
         }
     }
 
@@ -206,8 +193,11 @@ impl Console {
     ) {
         let answered = move |answer| match answer {
             Answer::Bridge(200, body) => serde_json::from_str(&body).map_or((), &done),
-            Answer::Bridge(_, why) => self.say(t::bridge_reports(why.trim())),
-            _ => self.say(t::request_failed()),
+            // The answer to a round waits for its reset, which may outlast the request.
+            Answer::Unreachable
+                if self.connection.read_untracked().is_live()
+                    && phase(&self.state.read_untracked()) == Some(Phase::Reset) => {}
+            _ => self.say(troubles::why(&answer)),
         };
         shell::ask(method, route, serde_json::to_string(body).ok().as_deref(), Box::new(answered));
     }

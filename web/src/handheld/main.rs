@@ -2,9 +2,11 @@
 //!
 //! - `model`: what it knows and decides, in plain Rust that is tested natively.
 //! - `state`: holds the model in a signal, feeds it the browser's events and carries out its effects.
+//! - `feedback`: what the model has to say, in words.
 //! - `storage`: what it keeps in the browser.
 //! - `view`: the components.
 
+mod feedback;
 mod model;
 mod state;
 mod storage;

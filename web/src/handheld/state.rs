@@ -9,11 +9,10 @@ use holeg_ui::browser::{self, encoded, listen};
 use holeg_ui::{Millis, messages as t};
 use leptos::prelude::*;
 
-use crate::model::connection::Status;
 use crate::model::handheld::{Effect, Handheld};
 use crate::model::scenes::Scene;
-use crate::storage;
-use crate::view::feedback;
+use crate::{feedback, storage};
+use holeg_ui::connection::Status;
 
 const TICK: Millis = 250;
 /// A visible page whose timers paused this long was asleep.

@@ -11,7 +11,11 @@ const SMALLEST_SEGMENT: f64 = 0.015;
 /// Strokes on a 24 × 24 grid.
 #[component]
 pub fn Icon(path: &'static str) -> impl IntoView {
-    view! { <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=path></path></svg> }
+    view! {
+        <svg class="icon" viewBox="0 0 24 24" aria-hidden="true">
+            <path d=path></path>
+        </svg>
+    }
 }
 
 /// Text that changes.
@@ -76,7 +80,11 @@ pub fn segments(parts: &[(&str, &'static str, f64)], unit: &str) -> Vec<Segment>
 #[component]
 pub fn BalanceBar(segments: Memo<Vec<Segment>>) -> impl IntoView {
     let segment = |Segment { class, size, icon, title }: Segment| {
-        view! { <span class=class title=title style:flex-grow=size.to_string()><Icon path=icon /></span> }
+        view! {
+            <span class=class title=title style:flex-grow=size.to_string()>
+                <Icon path=icon />
+            </span>
+        }
     };
     view! {
         <div class="bar" role="img" aria-label=t::balance_bar()>

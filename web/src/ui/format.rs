@@ -1,9 +1,9 @@
 //! Figures and names as both pages show them.
 
-use holeg_protocol::pages::GoalKind;
-use holeg_protocol::{Cause, Totals};
+use holeg_protocol::pages::{Goal, GoalKind};
+use holeg_protocol::{Cause, Refusal, Totals};
 
-use crate::browser::intl::{format_amount, format_number};
+use crate::browser::intl::{format_amount, format_exact, format_number};
 use crate::messages as t;
 
 const LONGEST_NAME: usize = 200;
@@ -19,16 +19,21 @@ pub fn energy(value: f64, of_unit: &str) -> String {
     format_number(value) + &unit(of_unit)
 }
 
+pub fn exact(value: f64, of_unit: &str) -> String {
+    format_exact(value) + &unit(of_unit)
+}
+
+fn sign(value: f64) -> &'static str {
+    match value {
+        0.0 => "",
+        ..0.0 => "−",
+        _ => "+",
+    }
+}
+
 /// Always with its sign, unless it is zero.
 pub fn signed(value: f64, unit: &str) -> String {
-    let sign = if value < 0.0 {
-        "−"
-    } else if value > 0.0 {
-        "+"
-    } else {
-        ""
-    };
-    [sign, &energy(value.abs(), unit)].concat()
+    [sign(value), &energy(value.abs(), unit)].concat()
 }
 
 pub fn count(count: impl TryInto<i32>) -> String {
@@ -63,15 +68,19 @@ pub fn balance(net: f64) -> String {
     }
 }
 
-pub fn goal(kind: GoalKind, limit: f64, unit: &str) -> String {
-    match kind {
-        GoalKind::ConsumptionAtMost => t::goal_consumption(&energy(limit, unit)),
-        GoalKind::NetWithin => t::goal_net(&energy(limit, unit)),
+pub fn goal(goal: Goal, unit: &str) -> String {
+    match goal {
+        Goal::ConsumptionAtMost(limit) => t::goal_consumption(&exact(limit, unit)),
+        Goal::NetWithin(limit) => t::goal_net(&exact(limit, unit)),
     }
 }
 
-pub fn goal_figure(kind: GoalKind, figure: f64, unit: &str) -> String {
-    if kind == GoalKind::NetWithin { signed(figure, unit) } else { energy(figure, unit) }
+/// With all its digits where rounding would hide on which side of the limit it is.
+pub fn goal_figure(goal: Goal, figure: f64, unit: &str) -> String {
+    let show =
+        if format_number(figure.abs()) == format_number(goal.limit()) { exact } else { energy };
+    [if goal.kind() == GoalKind::NetWithin { sign(figure) } else { "" }, &show(figure.abs(), unit)]
+        .concat()
 }
 
 /// A device's name, fit for showing.
@@ -103,6 +112,23 @@ pub fn remedy(cause: Cause) -> String {
         Cause::Silent => t::holeg_silent(),
         Cause::Invalid => t::holeg_invalid(),
         _ => t::holeg_lost(),
+    }
+}
+
+pub fn reason(refusal: Refusal) -> String {
+    match refusal {
+        Refusal::ViewOnly => t::reason_view_only(),
+        Refusal::Replay => t::reason_replay(),
+        Refusal::HolegAway => t::reason_away(),
+        Refusal::StaleList | Refusal::BadIndex => t::reason_list(),
+        Refusal::BadAmount | Refusal::Limited => t::reason_range(),
+        Refusal::RateLimited | Refusal::Busy => t::reason_busy(),
+        Refusal::Late => t::reason_late(),
+        Refusal::Paused => t::reason_paused(),
+        Refusal::Muted => t::reason_muted(),
+        Refusal::Locked => t::reason_locked(),
+        Refusal::NotYours => t::reason_not_yours(),
+        _ => t::reason_other(),
     }
 }
 

@@ -3,9 +3,11 @@
 
 pub mod browser;
 pub mod components;
+pub mod connection;
 pub mod format;
 pub mod icons;
 pub mod messages;
+pub mod number;
 pub mod reactive;
 
 /// Milliseconds since 1970.

@@ -11,10 +11,17 @@ thread_local! {
 
 /// Takes the first of the user's languages that there is a catalogue for, and returns its tag.
 pub fn choose_language(preferred: &[String]) -> &'static str {
-    let known =
-        |tag: &String| LANGUAGES.iter().position(|&known| tag.split('-').next() == Some(known));
-    LANGUAGE.set(preferred.iter().find_map(known).unwrap_or(0));
+    LANGUAGE.set(preferred.iter().find_map(|tag| best_match(tag, LANGUAGES)).unwrap_or(0));
     LANGUAGES[LANGUAGE.get()]
+}
+
+/// The same tag, or else its language alone, or else its language in any region.
+fn best_match(tag: &str, known: &[&str]) -> Option<usize> {
+    let language = tag.split('-').next()?;
+    let position = |wanted: &str| known.iter().position(|one| one.eq_ignore_ascii_case(wanted));
+    position(tag)
+        .or(position(language))
+        .or(known.iter().position(|one| one.split('-').next() == Some(language)))
 }
 
 /// The bridge's own details are in English, and are shown only then.
@@ -41,5 +48,12 @@ mod tests {
         assert_eq!(super::choose_language(&["fr".into(), "de-AT".into(), "en".into()]), "de");
         assert_eq!(super::not_changed("{reason}", "x"), "{reason} wurde nicht geändert: x.");
         assert_eq!(super::choose_language(&["dv".into()]), "en");
+    }
+
+    #[test]
+    fn a_catalogue_may_be_for_one_region() {
+        let chosen = ["pt-BR", "pt-PT", "zh-TW", "fr"]
+            .map(|tag| super::best_match(tag, &["pt", "pt-BR", "zh-CN"]));
+        assert_eq!(chosen, [Some(1), Some(0), Some(2), None]);
     }
 }

@@ -12,7 +12,8 @@ async function request(route, options, headers) {
     const answer = await fetch(route, { ...options, headers: { "Holeg-Page": "1", ...headers }, redirect: "manual", signal });
     // What the bridge has not marked is a proxy's: its login, or its word that the bridge is away.
     const isLogin = answer.ok || [0, 401, 403, 407, 511].includes(answer.status);
-    return { from: answer.headers.get("Holeg-Bridge") ?? (isLogin ? "login" : "nobody"), status: answer.status, text: await answer.text() };
+    const text = answer.headers.get("Holeg-Trouble") ?? (await answer.text());
+    return { from: answer.headers.get("Holeg-Bridge") ?? (isLogin ? "login" : "nobody"), status: answer.status, text };
   } catch {
     return { from: "nobody" };
   }

@@ -1,4 +1,4 @@
-// Installing the app, and moving to a new build when the bridge is upgraded.
+// Installing the app, keeping it on screen, and moving to a new build when the bridge is upgraded.
 
 const RETRY_EVERY = 5000;
 const ownBuild = document.querySelector("meta[name=build]")?.getAttribute("content") ?? "";
@@ -103,3 +103,17 @@ export function install() {
   installPrompt?.prompt?.().catch(console.warn);
   setInstallPrompt(undefined);
 }
+
+let isAwakeWanted = false;
+/** @type {Promise<WakeLockSentinel | undefined> | undefined} */
+let wakeLock;
+
+/** Browsers offer it only over https and on the bridge's own machine. @type {(isWanted: boolean) => void} */
+export function keepAwake(isWanted) {
+  isAwakeWanted = isWanted;
+  wakeLock?.then((lock) => lock?.release());
+  wakeLock = isWanted && !document.hidden ? navigator.wakeLock?.request("screen").catch(() => undefined) : undefined;
+}
+
+// A page loses its lock when it is hidden.
+document.addEventListener("visibilitychange", () => keepAwake(isAwakeWanted));

@@ -21,13 +21,20 @@ function format(value, options) {
   return known.format(value);
 }
 
+/** @type {(match: string, exponent: string) => string} */
+const powerOfTen = (_, exponent) => `×10${exponent.replace(/./g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)] ?? "⁻")}`;
+
 /** @type {(value: number) => string} */
 export function formatNumber(value) {
   const size = Math.abs(value);
   if (size === 0) return "0";
-  if (size >= 1e9 || size < 1e-4) return format(value, { notation: "scientific", maximumFractionDigits: 2 });
+  if (size >= 1e15 || size < 1e-4) return format(value, { notation: "scientific", maximumFractionDigits: 2 }).replace(/E(.+)/, powerOfTen);
+  if (size >= 1e9) return format(value, { notation: "compact", compactDisplay: "long", maximumSignificantDigits: 3 });
   return format(value, size < 1 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: size < 100 ? 2 : 1 });
 }
+
+/** @type {(value: number) => string} */
+export const formatExact = (value) => (Math.abs(value) < 1e15 ? format(value, { maximumSignificantDigits: 12 }) : formatNumber(value));
 
 /** @type {(value: number) => string} */
 export const formatAmount = (value) => format(value, {});
@@ -51,3 +58,15 @@ export const compareText = (first, second) => (collator ??= new Intl.Collator(lo
 
 /** @type {(text: string) => string} */
 export const foldText = (text) => text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "");
+
+/** An editor may have saved it as UTF-16 or in Windows' own encoding. @type {(bytes: Uint8Array) => string} */
+function decode(bytes) {
+  try {
+    return new TextDecoder({ 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]], { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
+}
+
+/** A file that cannot be read counts as empty. @type {(file: Blob, done: (text: string) => void) => void} */
+export const readText = (file, done) => void file.arrayBuffer().then((buffer) => decode(new Uint8Array(buffer)), () => "").then(done);

@@ -1,12 +1,13 @@
 //! Who is here, who changed what, and muting.
 
+use holeg_protocol::Consumption;
 use holeg_protocol::pages::console::{Action, CommandKind, FeedEntry};
-use holeg_ui::components::{Keyed, Text};
+use holeg_ui::components::Text;
 use holeg_ui::reactive::text;
 use holeg_ui::{format, messages as t};
 use leptos::prelude::*;
 
-use super::widgets::{Button, Panel};
+use super::widgets::{Button, Fold};
 use crate::state::Console;
 
 fn seat_name(seat: u32) -> String {
@@ -41,7 +42,13 @@ fn what(entry: &FeedEntry) -> String {
             t::round_started(&format::count(round.number))
         }
         (None, Some(Action::RoundEnd { round })) => t::feed_round_end(&format::count(round.number)),
-        (None, _) => String::new(),
+        (None, Some(Action::StartingStateUndo)) => t::starting_state_undone(),
+        (None, Some(Action::NewLesson)) => t::lesson_begun(),
+        (None, Some(Action::Consumption { consumption: Consumption::Negative })) => {
+            t::sign_negative()
+        }
+        (None, Some(Action::Consumption { .. })) => t::sign_positive(),
+        (None, None) => String::new(),
     }
 }
 
@@ -50,13 +57,9 @@ fn time_of_day(entry: &FeedEntry) -> String {
     format!("{:02}:{:02}:{:02}", time.get_hours(), time.get_minutes(), time.get_seconds())
 }
 
-/// Numbers start again with the bridge, so the time is part of the key.
-fn row_key(entry: &FeedEntry) -> usize {
-    (entry.time as usize) << 10 | (entry.number as usize % 1024)
-}
-
+/// `is_named` puts the phone's name into the label, and not only into what a screen reader says.
 #[component]
-fn SeatButton(seat: u32) -> impl IntoView {
+fn MuteButton(seat: u32, #[prop(optional)] is_named: bool) -> impl IntoView {
     let console = Console::get();
     let is_muted = console
         .flag(move |state| state.room.seats.iter().any(|one| one.number == seat && one.muted));
@@ -67,44 +70,92 @@ fn SeatButton(seat: u32) -> impl IntoView {
             &(),
         )
     };
-    let label =
+    let name =
         text(
-            move || if is_muted.get() { t::muted_seat(&seat_name(seat)) } else { seat_name(seat) },
+            move || {
+                if is_muted.get() { t::unmute(&seat_name(seat)) } else { t::mute(&seat_name(seat)) }
+            },
         );
-    view! { <Button label name=text(move || t::mute(&seat_name(seat))) pressed=is_muted action=toggle /> }
+    let label = if is_named {
+        name
+    } else {
+        text(move || if is_muted.get() { t::unmute_short() } else { t::mute_short() })
+    };
+    view! {
+        <span class:muted=is_muted>
+            <Button label name action=toggle />
+        </span>
+    }
+}
+
+/// A list that holds still under the pointer, or a click would mute somebody else.
+fn held<T: Clone + PartialEq + Send + Sync + 'static>(
+    is_held: RwSignal<bool>,
+    read: impl Fn() -> Vec<T> + Send + Sync + 'static,
+) -> Memo<Vec<T>> {
+    Memo::new(
+        move |before: Option<&Vec<T>>| {
+            if is_held.get() { before.cloned().unwrap_or_else(&read) } else { read() }
+        },
+    )
 }
 
 #[component]
 pub(super) fn Phones() -> impl IntoView {
     let console = Console::get();
-    // Rows hold still under the pointer, or a click would mute somebody else.
-    let is_held = RwSignal::new(false);
-    let feed =
-        Memo::new(move |before: Option<&Vec<FeedEntry>>| match before.filter(|_| is_held.get()) {
-            Some(before) => before.clone(),
-            None => console.state.read().room.feed.clone(),
-        });
-    let entry = move |key: usize| {
-        let entry = feed.read_untracked().iter().find(|entry| row_key(entry) == key).cloned();
-        let row = entry.map(|entry| {
-            let who = entry.seat.map_or_else(|| t::operator().into_any(), |seat| view! { <SeatButton seat /> }.into_any());
-            view! { <tr><td>{time_of_day(&entry)}</td><td>{who}</td><td>{entry.household.clone()}</td><td>{what(&entry)}</td></tr> }
-        });
-        row.into_any()
+    let [are_seats_held, is_feed_held] = [false; 2].map(RwSignal::new);
+    let feed = held(is_feed_held, move || console.state.read().room.feed.clone());
+    let seats = held(are_seats_held, move || {
+        console.state.read().room.seats.iter().map(|seat| seat.number).collect()
+    });
+    let row = |entry: FeedEntry| {
+        view! {
+            <tr>
+                <td>{time_of_day(&entry)}</td>
+                <td>{entry.seat.map_or_else(t::operator, seat_name)}</td>
+                <td>{entry.household.clone()}</td>
+                <td>{what(&entry)}</td>
+                <td>{entry.seat.map(|seat| view! { <MuteButton seat /> })}</td>
+            </tr>
+        }
     };
-    let seats =
-        move || console.state.read().room.seats.iter().map(|seat| seat.number as usize).collect();
     view! {
-        <Panel title=t::phones()>
-            <Text class="hint" of=console.text(|state| if state.room.seats.is_empty() { t::no_phones() } else { t::mute_hint() }) />
-            <div class="row seats">
-                <Keyed keys=Box::new(seats) row=Box::new(|seat| view! { <SeatButton seat=seat as u32 /> }.into_any()) />
+        <Fold title=t::phones()>
+            <Text
+                class="hint"
+                of=console
+                    .text(|state| {
+                        if state.room.seats.is_empty() { t::no_phones() } else { t::mute_hint() }
+                    })
+            />
+            <div
+                class="row seats"
+                on:pointerenter=move |_| are_seats_held.set(true)
+                on:pointerleave=move |_| are_seats_held.set(false)
+            >
+                <For
+                    each=move || seats.get()
+                    key=|&seat| seat
+                    children=|seat| view! { <MuteButton seat is_named=true /> }
+                />
             </div>
-            <div class="scrolls feed" tabindex="0" on:pointerenter=move |_| is_held.set(true) on:pointerleave=move |_| is_held.set(false)>
+            <div
+                class="scrolls feed"
+                tabindex="0"
+                on:pointerenter=move |_| is_feed_held.set(true)
+                on:pointerleave=move |_| is_feed_held.set(false)
+            >
                 <table aria-label=t::feed()>
-                    <tbody><Keyed keys=Box::new(move || feed.read().iter().map(row_key).collect()) row=Box::new(entry) /></tbody>
+                    // Numbers start again with the bridge, so the time is part of the key.
+                    <tbody>
+                        <For
+                            each=move || feed.get()
+                            key=|entry| (entry.time, entry.number)
+                            children=row
+                        />
+                    </tbody>
                 </table>
             </div>
-        </Panel>
+        </Fold>
     }
 }

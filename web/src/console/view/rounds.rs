@@ -1,144 +1,71 @@
-//! Starting a round, and the results side by side.
+//! The panel for rounds, and what it shares with the stage.
 
-use holeg_protocol::pages::GoalKind;
-use holeg_protocol::pages::console::ConsoleState;
-use holeg_protocol::pages::rounds::{Round, RoundRequest};
+use holeg_protocol::pages::rounds::Round;
 use holeg_ui::components::Text;
-use holeg_ui::reactive::{flag, text};
-use holeg_ui::{format, messages as t};
+use holeg_ui::messages as t;
+use holeg_ui::reactive::text;
 use leptos::prelude::*;
 
-use super::controls::with_shortfalls;
-use super::widgets::{Button, Choice, Field, Item, Panel, rows};
-use crate::model::{RoomSum, running_round};
+use super::results::Results;
+use super::round_form::RoundForm;
+use super::widgets::{Button, Headline};
+use crate::model::{is_goal_met, is_under_way, shown_round};
 use crate::state::Console;
+use crate::wording;
 
-pub(super) fn time_left(round: &Round) -> String {
-    format::minutes((round.seconds - round.elapsed).ceil() as u64)
+/// Text about the round on show, or none.
+pub(super) fn round_text(read: fn(&Round) -> String) -> Memo<String> {
+    Console::get().text(move |state| shown_round(state).map(read).unwrap_or_default())
 }
 
-pub(super) fn goal(round: &Round, state: &ConsoleState) -> String {
-    let (kind, limit) = (round.goal.kind(), round.goal.limit());
-    let goal = format::goal(kind, limit, &RoomSum::playing(state).unit);
-    round.household.as_ref().map_or(goal.clone(), |name| format!("{name}: {goal}"))
+#[component]
+pub(super) fn Standing() -> impl IntoView {
+    let console = Console::get();
+    let class = console.text(|state| {
+        match is_goal_met(state) {
+            Some(true) => "remark met",
+            Some(false) => "remark missed",
+            None => "remark",
+        }
+        .into()
+    });
+    view! { <span class=class prop:textContent=console.text(wording::standing)></span> }
 }
 
-fn short_goal(round: &Round, unit: &str) -> String {
-    let goal = match (round.goal.kind(), round.goal.limit()) {
-        (GoalKind::ConsumptionAtMost, limit) => t::short_consumption(&format::energy(limit, unit)),
-        (GoalKind::NetWithin, limit) => t::short_net(&format::energy(limit, unit)),
-    };
-    round.household.as_ref().map_or(goal.clone(), |name| format!("{name}: {goal}"))
-}
-
+/// End round stands beside the heading, where the form has no control.
 #[component]
 pub(super) fn Rounds() -> impl IntoView {
     let console = Console::get();
-    let [minutes, kind, limit] =
-        ["2", GoalKind::NetWithin.keyword(), ""].map(|value| RwSignal::new(value.to_owned()));
-    let is_running = console.flag(|state| running_round(state).is_some());
-    let start = move |event: web_sys::SubmitEvent| {
-        event.prevent_default();
-        let number = |field: RwSignal<String>| {
-            field.read().parse::<f64>().ok().filter(|&number| number >= 0.0)
-        };
-        let (Some(minutes), Some(limit)) =
-            (number(minutes).filter(|&minutes| minutes > 0.0), number(limit))
-        else {
-            return console.say(t::round_needs_numbers());
-        };
-        let is_net = *kind.read() == GoalKind::NetWithin.keyword();
-        let request = RoundRequest {
-            seconds: minutes * 60.0,
-            consumption_at_most: (!is_net).then_some(limit),
-            net_within: is_net.then_some(limit),
-            ..RoundRequest::default()
-        };
-        console.request("POST", "api/rounds", &request, move |mut round: Round| {
-            // Having no starting state at all is no shortfall.
-            if console
-                .state
-                .read()
-                .room
-                .households
-                .iter()
-                .all(|household| !household.has_starting_state)
-            {
-                round.reset.skipped.clear();
-            }
-            console
-                .say(with_shortfalls(t::round_started(&format::count(round.number)), &round.reset));
-        });
-    };
-    let kinds = vec![
-        (GoalKind::NetWithin.keyword(), t::net_within()),
-        (GoalKind::ConsumptionAtMost.keyword(), t::consumption_at_most()),
-    ];
-    let progress = console.text(|state| {
-        running_round(state)
-            .map(|round| t::round_running(&goal(round, state), &time_left(round)))
-            .unwrap_or_default()
-    });
+    let is_free = console.flag(|state| !is_under_way(state));
     view! {
-        <Panel title=t::rounds()>
-            <form class="row" hidden=is_running on:submit=start>
-                <Field label=t::minutes() value=minutes kind="number" />
-                <Choice label=t::goal() options=kinds value=kind />
-                <Field label=t::limit() value=limit kind="number" />
-                <button class="primary">{t::start_round()}</button>
-            </form>
-            <p class="row" hidden=flag(move || !is_running.get())>
-                <Text class="running" of=progress />
-                <Button label=text(t::end_round) action=move || console.send("DELETE", "api/rounds", &()) />
+        <section class="panel rounds" aria-label=t::rounds()>
+            <div class="row">
+                <h2>{t::rounds()}</h2>
+                <Button
+                    label=text(t::end_round)
+                    hidden=is_free
+                    action=move || console.send("DELETE", "api/rounds", &())
+                />
+            </div>
+            <RoundForm />
+            <div class="running" hidden=is_free>
+                <p>
+                    <Text class="hint" of=round_text(wording::name) />
+                    <Text of=round_text(wording::goal) />
+                    <Standing />
+                </p>
+                <Headline id="score" label=text(t::score) value=round_text(wording::score) />
+                <Headline
+                    id="clock"
+                    label=round_text(wording::clock_label)
+                    value=round_text(wording::clock)
+                />
+            </div>
+            <p class="hint" hidden=console.flag(|state| !state.room.rounds.is_empty())>
+                {t::round_hint()}
             </p>
-            <p class="hint" hidden=console.flag(|state| !state.room.rounds.is_empty())>{t::round_hint()}</p>
             <Results most=usize::MAX />
-        </Panel>
-    }
-}
-
-/// The last `most` rounds.
-#[component]
-pub(super) fn Results(most: usize) -> impl IntoView {
-    let console = Console::get();
-    let row = move |index: usize| {
-        let round = Item::new(move |state| {
-            state
-                .room
-                .rounds
-                .get(state.room.rounds.len().saturating_sub(most) + index)
-                .map(|played| &played.round)
-        });
-        let unit = move || RoomSum::playing(&console.state.read()).unit;
-        let scored = move |show: fn(&Round, &str) -> String| {
-            round.text(move |round| {
-                if round.has_score() { show(round, &unit()) } else { format::UNKNOWN.into() }
-            })
-        };
-        let cells = [
-            round.text(|round| format::count(round.number)),
-            round.text(move |round| short_goal(round, &unit())),
-            scored(|round, _| format::percent(round.share_on_goal)),
-            scored(|round, unit| format::energy(round.peak_consumption, unit)),
-            scored(|round, unit| format::energy(round.mean_consumption, unit)),
-            round.text(|round| {
-                if round.away_seconds >= 0.05 {
-                    format::minutes(round.away_seconds.ceil() as u64)
-                } else {
-                    format::UNKNOWN.into()
-                }
-            }),
-        ];
-        view! { <tr>{cells.map(|cell| view! { <td prop:textContent=cell></td> })}</tr> }
-    };
-    let headings = [t::round(), t::goal(), t::on_goal(), t::peak(), t::mean(), t::holeg_away()];
-    view! {
-        <div class="results" tabindex="0" hidden=console.flag(|state| state.room.rounds.is_empty())>
-            <table>
-                <thead><tr>{headings.map(|heading| view! { <th>{heading}</th> })}</tr></thead>
-                <tbody>{rows(move |state| state.room.rounds.len().min(most), row)}</tbody>
-            </table>
-        </div>
+        </section>
     }
     .into_any()
 }

@@ -1,156 +1,117 @@
 //! What the room sees on the wall. It has no controls, and nothing of the operator's.
 
-use holeg_protocol::pages::GoalKind;
-use holeg_protocol::pages::console::{ConsoleState, ElementState};
-use holeg_ui::components::{BalanceBar, Figure, Text, segments};
+use holeg_protocol::pages::Phase;
+use holeg_protocol::pages::console::ConsoleState;
+use holeg_protocol::pages::rounds::Round;
+use holeg_ui::browser::shell;
+use holeg_ui::components::Text;
 use holeg_ui::reactive::{flag, text};
-use holeg_ui::{format, icons, messages as t};
+use holeg_ui::{format, messages as t};
 use leptos::prelude::*;
 
-use super::advice::Advice;
+use super::advice::{Advice, ConnectionStatus};
 use super::chart::RoomChart;
-use super::households::{Tile, size};
-use super::joining::{QrCode, short_address};
-use super::rounds::{Results, goal, time_left};
-use super::widgets::{Headline, Item, length, rows};
-use super::{ConnectionStatus, net_figure, phones};
-use crate::model::{RoomSum, is_paused, running_round, shown_round};
-use crate::state::{Console, Status};
-
-/// More would be too small to read. The bar above them has all.
-const MOST_DEVICES: usize = 12;
-const MOST_RESULTS: usize = 4;
-
-fn is_about_consumption(state: &ConsoleState) -> bool {
-    running_round(state).is_some_and(|round| round.goal.kind() == GoalKind::ConsumptionAtMost)
-}
-
-fn figure_label(state: &ConsoleState) -> String {
-    match RoomSum::playing(state).sums {
-        _ if is_about_consumption(state) => t::consumption(),
-        Some(sums) => format::balance(format::net(sums.production, sums.consumption)),
-        None => t::net(),
-    }
-}
-
-fn figure(state: &ConsoleState) -> String {
-    let room = RoomSum::playing(state);
-    match room.sums.filter(|_| is_about_consumption(state)) {
-        Some(sums) if room.present == room.all => format::energy(sums.consumption, &room.unit),
-        Some(_) => format::UNKNOWN.into(),
-        None => net_figure(&room),
-    }
-}
-
-/// `None` outside a round, and while a household is away.
-fn is_goal_met(state: &ConsoleState) -> Option<bool> {
-    let (room, goal) = (RoomSum::playing(state), running_round(state)?.goal);
-    let sums = room.sums.filter(|_| room.present == room.all)?;
-    Some(goal.is_met_by(goal.kind().figure(sums.consumption, sums.net)))
-}
-
-/// What stands beside the figure: a label, a value and a remark.
-fn aside(state: &ConsoleState) -> [String; 3] {
-    match (shown_round(state), is_goal_met(state)) {
-        (Some(round), is_met) if round.running => {
-            let remark = match is_met {
-                Some(true) => t::on_goal(),
-                Some(false) => t::off_goal(),
-                None => t::a_household_is_away(),
-            };
-            [
-                goal(round, state),
-                time_left(round),
-                if is_paused(state) { t::paused() } else { remark },
-            ]
-        }
-        (Some(round), _) if round.has_score() => [
-            t::round_on_goal(&format::count(round.number)),
-            format::percent(round.share_on_goal),
-            t::paused(),
-        ],
-        _ if is_paused(state) => [String::new(), t::paused(), String::new()],
-        _ => Default::default(),
-    }
-}
+use super::households::size;
+use super::joining::{QrCode, typed_address};
+use super::rounds::{Standing, round_text};
+use super::street::Street;
+use super::widgets::{Headline, length};
+use crate::model::{phase, phones};
+use crate::state::Console;
+use crate::wording;
 
 fn time_of_day(state: &ConsoleState) -> String {
     let clock = |hour: f32| format!("{:02}:{:02}", hour as u32, (hour.fract() * 60.0) as u32);
     state.room.demo_hour.map(|hour| t::simulated_time(&clock(hour))).unwrap_or_default()
 }
 
+fn result_detail(round: &Round) -> String {
+    let [share, comfort] =
+        [round.share_on_goal, round.comfort].map(|share| wording::percent(round, share));
+    wording::joined([t::result_detail(&share, &comfort), wording::remarks(round)], " · ")
+}
+
+/// The task, before the clock starts.
 #[component]
-fn DeviceTile(index: usize) -> impl IntoView {
-    let device =
-        Item::<ElementState>::new(move |state| state.room.households.first()?.elements.get(index));
-    let unit = Console::get().text(|state| RoomSum::playing(state).unit);
-    let class = device.text(|device| {
-        match device.output.unwrap_or(0.0) {
-            0.0 => "tile device",
-            ..0.0 => "tile device consumer",
-            _ => "tile device producer",
-        }
-        .into()
-    });
-    let output = device.text(move |device| match device.output {
-        _ if !device.enabled => t::off(),
-        Some(output) => format::signed(output, &unit.read()),
-        None => format::UNKNOWN.into(),
-    });
+fn Briefing() -> impl IntoView {
+    let console = Console::get();
     view! {
-        <li class=class style=("--length", length(output))>
-            <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=device.text(|device| icons::guess(&device.name).path.into())></path></svg>
-            <h3 prop:textContent=device.text(|device| format::name(&device.name))></h3>
-            <Figure of=output />
-        </li>
+        <div class="briefing">
+            <Text class="name" of=round_text(wording::name) />
+            <h2 prop:textContent=round_text(wording::goal)></h2>
+            <div class="now">
+                <Headline
+                    id="sum"
+                    label=console.text(wording::room_figure_label)
+                    value=console.text(wording::room_figure)
+                />
+                <Headline
+                    id="clock"
+                    label=round_text(wording::clock_label)
+                    value=round_text(wording::clock)
+                />
+            </div>
+            <p>{t::scoring_rule()}</p>
+            <Text of=round_text(|round| {
+                if round.dealt { t::see_your_phone() } else { String::new() }
+            }) />
+            <Standing />
+        </div>
     }
 }
 
 #[component]
-fn Devices() -> impl IntoView {
+fn Lead() -> impl IntoView {
     let console = Console::get();
-    let segments = Memo::new(move |_| {
-        let state = console.state.read();
-        let devices = state.room.households.iter().flat_map(|household| &household.elements);
-        let parts = devices.map(|device| {
-            (&*device.name, icons::guess(&device.name).path, device.output.unwrap_or(0.0))
-        });
-        segments(&parts.collect::<Vec<_>>(), &RoomSum::playing(&state).unit)
-    });
-    let count = |state: &ConsoleState| {
-        state.room.households.first().map_or(0, |one| one.elements.len().min(MOST_DEVICES))
-    };
-    view! { <BalanceBar segments /><ul>{rows(count, |index| view! { <DeviceTile index /> })}</ul> }
+    let is_free = console.flag(|state| phase(state).is_none());
+    let is_over = console.flag(|state| phase(state) == Some(Phase::Over));
+    let figure = console.text(wording::room_figure);
+    view! {
+        <div class="task" hidden=is_free>
+            <Text class="name" of=round_text(wording::name) />
+            <Text of=round_text(wording::goal) />
+        </div>
+        <div class="lead">
+            <div class="figure" hidden=is_over style=("--length", length(figure))>
+                <Headline id="sum" label=console.text(wording::room_figure_label) value=figure />
+            </div>
+            <div class:figure=is_over hidden=is_free>
+                <Headline id="score" label=text(t::score) value=round_text(wording::score) />
+            </div>
+            <div hidden=flag(move || is_free.get() || is_over.get())>
+                <Headline id="clock" label=text(t::time_left) value=round_text(wording::clock) />
+            </div>
+            <div class="aside">
+                <Text
+                    class="result"
+                    of=round_text(|round| {
+                        if round.running { String::new() } else { result_detail(round) }
+                    })
+                />
+                <Standing />
+            </div>
+        </div>
+    }
 }
 
 #[component]
 pub(super) fn Stage() -> impl IntoView {
     let console = Console::get();
-    let has_devices =
-        console.flag(|state| matches!(&state.room.households[..], [only] if only.totals.is_some()));
-    let has_result = console.flag(|state| shown_round(state).is_some_and(|round| !round.running));
-    let aside =
-        move |part: usize| console.text(move |state| std::mem::take(&mut aside(state)[part]));
-    let tone = console.text(|state| {
-        ["aside missed", "aside met", "aside"][is_goal_met(state).map_or(2, usize::from)].into()
-    });
-    let households = || view! { <ul>{rows(|state| state.room.households.len(), |index| view! { <Tile index /> })}</ul> };
-    let address = console.text(short_address);
+    shell::keep_awake(true);
+    let is_briefing =
+        console.flag(|state| matches!(phase(state), Some(Phase::Reset | Phase::Briefing)));
+    let address = console.text(typed_address);
     view! {
         <main data-size=console.text(size)>
             <h1 class="unseen">{t::stage()}</h1>
-            <div class="lead">
-                <Headline id="sum" label=console.text(figure_label) value=console.text(figure) />
-                <div class=tone><Headline label=aside(0) value=aside(1) /><Text class="remark" of=aside(2) /></div>
+            <div hidden=flag(move || console.is_live())>
+                <Advice />
             </div>
-            <div hidden=flag(move || console.status.get() == Status::Live)><Advice /></div>
-            <RoomChart />
-            <section class="street" aria-label=t::households()>
-                <h2 class="unseen">{t::households()}</h2>
-                <Show when=move || !has_result.get() fallback=|| view! { <Results most=MOST_RESULTS /> }>
-                    <Show when=move || has_devices.get() fallback=households><Devices /></Show>
-                </Show>
-            </section>
+            <Show when=move || !is_briefing.get() fallback=Briefing>
+                <Lead />
+                <RoomChart />
+                <Street />
+            </Show>
         </main>
         <aside aria-label=t::joining()>
             <QrCode link=console.text(|state| state.joining.link.clone()) query=text(String::new) />
@@ -158,11 +119,22 @@ pub(super) fn Stage() -> impl IntoView {
                 <Headline label=text(t::scan_or_open) value=address />
             </div>
             <div class="typed" hidden=console.flag(|state| state.joining.code.is_none())>
-                <Headline id="code" label=text(t::and_enter) value=console.text(|state| state.joining.code.clone().unwrap_or_default()) />
+                <Headline
+                    id="code"
+                    label=text(t::and_enter)
+                    value=console.text(|state| state.joining.code.clone().unwrap_or_default())
+                />
             </div>
             <div class="foot">
-                <Headline id="phones" label=text(t::phones) value=console.text(phones) />
-                <p><ConnectionStatus /><Text class="daytime" of=console.text(time_of_day) /></p>
+                <Headline
+                    id="phones"
+                    label=text(t::phones)
+                    value=console.text(|state| format::count(phones(state)))
+                />
+                <p>
+                    <ConnectionStatus />
+                    <Text class="daytime" of=console.text(time_of_day) />
+                </p>
             </div>
         </aside>
     }

@@ -1,27 +1,36 @@
 //! The small parts that the console's panels are made of.
 
-use holeg_protocol::pages::console::ConsoleState;
-use holeg_ui::components::{Figure, Keyed, Text};
+use holeg_ui::components::{Figure, Text};
 use holeg_ui::reactive::{field_of, handler, text};
 use leptos::prelude::*;
 
-use crate::state::Console;
-
+/// A panel for what is not needed during a round.
 #[component]
-pub(super) fn Panel(
+pub(super) fn Fold(
     title: String,
-    #[prop(optional)] class: &'static str,
+    #[prop(optional)] is_open: bool,
     children: Children,
 ) -> impl IntoView {
-    view! { <section class=format!("panel {class}") aria-label=title.clone()><h2>{title.clone()}</h2>{children()}</section> }.into_any()
+    view! {
+        <details class="fold" open=is_open>
+            <summary>
+                <h2>{title}</h2>
+            </summary>
+            <div>{children()}</div>
+        </details>
+    }
+    .into_any()
 }
 
 #[component]
 pub(super) fn Button(
     label: Memo<String>,
     #[prop(into)] action: Callback<()>,
-    #[prop(optional)] pressed: Option<Memo<bool>>,
+    /// Only for one choice among several. A button that toggles changes its label instead.
+    #[prop(optional)]
+    pressed: Option<Memo<bool>>,
     #[prop(optional)] disabled: Option<Memo<bool>>,
+    #[prop(optional)] hidden: Option<Memo<bool>>,
     /// For screen readers, where the label alone does not say what it acts on.
     #[prop(optional)]
     name: Option<Memo<String>>,
@@ -31,10 +40,15 @@ pub(super) fn Button(
         <button
             type="button"
             class="chip"
+            hidden=move || hidden.is_some_and(|hidden| hidden.get())
             aria-label=move || name.map(|name| name.get())
             aria-pressed=move || pressed.map(|pressed| pressed.get().to_string())
             aria-disabled=move || is_disabled().to_string()
-            on:click=move |_| if !is_disabled() { action.run(()) }
+            on:click=move |_| {
+                if !is_disabled() {
+                    action.run(())
+                }
+            }
         >
             <Text of=label />
         </button>
@@ -53,79 +67,96 @@ pub(super) fn Headline(
     label: Memo<String>,
     value: Memo<String>,
 ) -> impl IntoView {
-    view! { <p class="headline"><Text of=label /><span id=id><Figure of=value /></span></p> }
-        .into_any()
+    view! {
+        <p class="headline">
+            <Text of=label />
+            <span id=id>
+                <Figure of=value />
+            </span>
+        </p>
+    }
+    .into_any()
 }
 
+/// Always a text field: one of type number loses the point of "1." when its value is set.
 #[component]
 pub(super) fn Field(
-    label: String,
+    label: Memo<String>,
     value: RwSignal<String>,
-    #[prop(optional)] kind: Option<&'static str>,
+    /// Typing replaces a number, instead of adding digits to it.
+    #[prop(optional)]
+    is_number: bool,
 ) -> impl IntoView {
     view! {
-        <label class="field">
-            <span>{label}</span>
-            <input type=kind.unwrap_or("text") step=kind.map(|_| "any") prop:value=value on:input=handler(move |event| value.set(field_of(&event).value())) />
+        <label class="field" class:number=is_number>
+            <Text of=label />
+            <input
+                inputmode=is_number.then_some("decimal")
+                autocomplete="off"
+                prop:value=value
+                on:focus=move |event| {
+                    if is_number {
+                        field_of(&event).select()
+                    }
+                }
+                on:input=handler(move |event| value.set(field_of(&event).value()))
+            />
         </label>
     }
     .into_any()
+}
+
+#[component]
+pub(super) fn Tick(label: String, is_on: RwSignal<bool>) -> impl IntoView {
+    // The second half of a double click would take the first back.
+    let ignore_second = |event: web_sys::MouseEvent| {
+        if event.detail() > 1 {
+            event.prevent_default();
+        }
+    };
+    view! {
+        <label class="tick" on:click=ignore_second>
+            <input
+                type="checkbox"
+                prop:checked=is_on
+                on:change=move |event| is_on.set(field_of(&event).checked())
+            />
+            {label}
+        </label>
+    }
 }
 
 /// `options` are values with their labels.
 #[component]
-pub(super) fn Choice(
+pub(super) fn Choice<T: Copy + PartialEq + Send + Sync + 'static>(
     label: String,
-    options: Vec<(&'static str, String)>,
-    value: RwSignal<String>,
+    options: Vec<(T, String)>,
+    value: Signal<T>,
+    choose: impl Fn(T) + 'static,
 ) -> impl IntoView {
-    let option = move |(own, label): (&'static str, String)| view! { <option value=own prop:selected=move || *value.read() == own>{label}</option> };
+    let values: Vec<_> = options.iter().map(|&(own, _)| own).collect();
+    let change = move |event| {
+        let position = field_of(&event).value().parse::<usize>().ok();
+        if let Some(&own) = position.and_then(|position| values.get(position)) {
+            choose(own);
+        }
+    };
+    let option = move |(position, (own, label)): (usize, (T, String))| {
+        view! {
+            <option value=position prop:selected=move || value.get() == own>
+                {label}
+            </option>
+        }
+    };
     view! {
         <label class="field">
             <span>{label}</span>
-            <select on:change=handler(move |event| value.set(field_of(&event).value()))>{options.into_iter().map(option).collect_view()}</select>
+            <select on:change=handler(
+                change,
+            )>{options.into_iter().enumerate().map(option).collect_view()}</select>
         </label>
     }
     .into_any()
-}
-
-/// One row for each item of a list in the bridge's state.
-pub(super) fn rows<V: IntoView + 'static>(
-    count: impl Fn(&ConsoleState) -> usize + Send + Sync + 'static,
-    row: impl Fn(usize) -> V + Send + Sync + 'static,
-) -> AnyView {
-    let state = Console::get().state;
-    view! { <Keyed keys=Box::new(move || (0..count(&state.read())).collect()) row=Box::new(move |index| row(index).into_any()) /> }.into_any()
-}
-
-/// An item of the bridge's state that may go away while its row is still there.
-pub(super) struct Item<T: Send + Sync + 'static>(Memo<Option<T>>);
-
-impl<T: Send + Sync> Clone for Item<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T: Send + Sync> Copy for Item<T> {}
-
-impl<T: Clone + PartialEq + Send + Sync> Item<T> {
-    pub(super) fn new(find: impl Fn(&ConsoleState) -> Option<&T> + Send + Sync + 'static) -> Self {
-        let state = Console::get().state;
-        Self(Memo::new(move |_| find(&state.read()).cloned()))
-    }
-
-    pub(super) fn read<R: Default>(self, read: impl FnOnce(&T) -> R) -> R {
-        self.0.read().as_ref().map(read).unwrap_or_default()
-    }
-
-    pub(super) fn text(self, read: impl Fn(&T) -> String + Send + Sync + 'static) -> Memo<String> {
-        text(move || self.read(&read))
-    }
-
-    pub(super) fn flag(self, read: fn(&T) -> bool) -> Memo<bool> {
-        holeg_ui::reactive::flag(move || self.read(read))
-    }
 }
 
 pub(super) fn confirm(question: &str) -> bool {

@@ -1,14 +1,14 @@
 //! The handheld as a whole: events in, [`Effect`]s out. What the user does is in `commands`, and
 //! finding the bridge in `joining`.
 
-use holeg_protocol::pages::{Controls, RoomNotice, RoundProgress, SYNC};
+use holeg_protocol::pages::{Controls, Phase, RoomNotice, RoundProgress, SYNC};
 use holeg_protocol::{Consumption, Hello, Notice, Refusal, Role, Source, Totals, Update};
 
 use super::Millis;
-use super::connection::{Connection, Due, Status};
-use super::devices::Devices;
+use super::devices::{Device, DeviceId, Devices};
 use super::history::History;
 use super::scenes::Step;
+use holeg_ui::connection::{Connection, Due, Status};
 
 const FRAME_OVERDUE: Millis = 500;
 
@@ -47,6 +47,8 @@ pub(crate) enum Feedback {
         barred: Vec<String>,
     },
     Undone,
+    /// The names of this seat's devices from now on, or `None` when the deal has ended.
+    Share(Option<Vec<String>>),
     LinkRejected,
 }
 
@@ -68,8 +70,12 @@ pub(crate) struct Handheld {
     pub(crate) history: History,
     pub(crate) controls: Controls,
     pub(crate) round: RoundProgress,
-    /// When the round's time is up.
+    /// When the round's time is up, or that of its briefing.
     pub(crate) round_ends: Millis,
+    /// 0 while no round is on show.
+    pub(crate) round_began: Millis,
+    /// The share that the user was last told of.
+    share: Option<Vec<DeviceId>>,
     /// The last moment at which the values on screen were known to be HOLEG's.
     pub(crate) known_at: Option<Millis>,
     pub(crate) effects: Vec<Effect>,
@@ -91,10 +97,8 @@ impl Handheld {
     }
 
     fn default_sign(&self) -> Consumption {
-        self.hello
-            .as_ref()
-            .and_then(|hello| hello.consumption)
-            .unwrap_or(self.devices.guessed_sign())
+        let told = self.controls.sign.or(self.hello.as_ref().and_then(|hello| hello.consumption));
+        told.unwrap_or(self.devices.guessed_sign())
     }
 
     pub(crate) fn choose_sign(&mut self, sign: Option<Consumption>) {
@@ -155,8 +159,9 @@ impl Handheld {
                     self.forget_household();
                 }
                 self.wanted_household = Some(hello.household.clone());
+                let controls = Controls { sign: self.controls.sign, ..Controls::default() };
                 (self.hello, self.controls, self.round) =
-                    (Some(hello), Controls::default(), RoundProgress::default());
+                    (Some(hello), controls, RoundProgress::default());
                 self.connection.greeted(now);
                 self.effects.push(Effect::Greeted);
             }
@@ -183,13 +188,18 @@ impl Handheld {
     pub(crate) fn room_notice(&mut self, notice: RoomNotice, now: Millis) {
         self.connection.heard(now);
         match notice {
-            RoomNotice::Controls(controls) => {
-                // Their indices are those of the Update before.
-                self.show_newest();
-                self.controls = controls;
-            }
+            RoomNotice::Controls(controls) => self.take_controls(controls),
             RoomNotice::Round(round) => {
-                (self.round_ends, self.round) = (self.connection.sent_at(now) + round.left, round)
+                self.round_ends =
+                    self.connection.sent_at(now) + round.countdown.unwrap_or(round.left);
+                self.round_began = match (round.phase, round.length) {
+                    (None, _) => 0,
+                    (Some(Phase::Over), _) => self.round_began,
+                    (_, length) => {
+                        length.map_or(now, |length| self.round_ends.saturating_sub(length))
+                    }
+                };
+                self.round = round;
             }
             RoomNotice::History(totals) => {
                 self.show_newest();
@@ -200,6 +210,38 @@ impl Handheld {
             }
             RoomNotice::Synced(synced) => self.connection.synced(synced.clock, now),
         }
+    }
+
+    fn take_controls(&mut self, controls: Controls) {
+        // Their indices are those of the Update before.
+        self.show_newest();
+        let sign_before = self.sign();
+        self.controls = controls;
+        if self.sign() != sign_before {
+            self.choose_sign(self.chosen_sign);
+            self.history.swap_sides();
+        }
+        let share = self.own(|device| device.id);
+        if self.obstacle().is_none_or(|obstacle| obstacle == Refusal::Paused) && share != self.share
+        {
+            self.share = share;
+            self.say(Feedback::Share(self.own_names()));
+        }
+    }
+
+    /// Something of each of this seat's devices, while they are dealt out.
+    fn own<T>(&self, read: fn(&Device) -> T) -> Option<Vec<T>> {
+        let indices = self.controls.share.as_ref()?.iter();
+        Some(indices.filter_map(|&index| self.devices.all.get(index as usize)).map(read).collect())
+    }
+
+    pub(crate) fn own_names(&self) -> Option<Vec<String>> {
+        self.own(|device| device.element.name.clone())
+    }
+
+    /// From its reset to its end.
+    pub(crate) fn is_in_round(&self) -> bool {
+        self.round.left > 0
     }
 
     pub(crate) fn binary_message(&mut self, bytes: Vec<u8>, now: Millis) {
@@ -285,7 +327,7 @@ impl Handheld {
         self.undo.clear();
         (self.hello, self.known_at, self.chosen_sign, self.history, self.totals) =
             Default::default();
-        (self.controls, self.round) = Default::default();
+        (self.controls, self.round, self.round_began, self.share) = Default::default();
     }
 
     pub(super) fn say(&mut self, feedback: Feedback) {

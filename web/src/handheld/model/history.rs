@@ -83,12 +83,15 @@ impl History {
         self.samples.len()
     }
 
-    pub(crate) fn chart(&self, now: Millis) -> Chart {
+    /// Of the time after `since`, so that a spike before a round does not flatten it.
+    pub(crate) fn chart(&self, since: Millis, now: Millis) -> Chart {
         let end = now / 1000 + 1;
-        let span = self.samples.first().map_or(0, |first| end.saturating_sub(first.second));
+        let samples =
+            &self.samples[self.samples.partition_point(|sample| sample.second <= since / 1000)..];
+        let span = samples.first().map_or(0, |first| end.saturating_sub(first.second));
         let minutes = span.div_ceil(60).clamp(MIN_MINUTES, MAX_MINUTES);
         let start = end.saturating_sub(minutes * 60);
-        let samples = &self.samples[self.samples.partition_point(|sample| sample.second < start)..];
+        let samples = &samples[samples.partition_point(|sample| sample.second < start)..];
         let peak = samples.iter().flat_map(|sample| sample.values).fold(0.0, f64::max);
 
         let x = |second: u64| (second - start) * CHART_WIDTH / (minutes * 60);

@@ -3,8 +3,8 @@
 use holeg_protocol::pages::Session;
 
 use super::Millis;
-use super::connection::{Due, Status};
 use super::handheld::{Effect, Feedback, Handheld, SocketCounts};
+use holeg_ui::connection::{Due, Status};
 
 impl Handheld {
     /// For the next socket.

@@ -1,8 +1,6 @@
 //! What the handheld knows and decides. It is given events and the time, and touches no browser.
 
-pub(crate) mod amount;
 mod commands;
-pub(crate) mod connection;
 pub(crate) mod devices;
 mod edits;
 pub(crate) mod handheld;

@@ -6,10 +6,10 @@ use holeg_protocol::{
     Source, encode_update,
 };
 
-use super::connection::Status;
 use super::devices::{Change, Device};
 use super::handheld::{Effect, Feedback, Handheld};
 use super::scenes::{Scene, all_consumers_off, merge};
+use holeg_ui::connection::Status;
 
 type Row = (&'static str, i32, f32, bool);
 const TV: Row = ("TV", 2, -250.0, true);
@@ -250,12 +250,15 @@ fn the_chart_has_a_gap_for_an_outage_and_is_bounded() {
     phone.notice(Notice::Down { cause: Cause::Closed, detail: String::new() });
     phone.wait(2000);
     phone.update(&[TV]);
-    assert_eq!(phone.model.history.chart(phone.now).lines[1], "M550 6 560 6 570 6 H580M590 6 H600");
+    assert_eq!(
+        phone.model.history.chart(0, phone.now).lines[1],
+        "M550 6 560 6 570 6 H580M590 6 H600"
+    );
     for _ in 0..200 {
         phone.wait(4000);
         phone.update(&[TV]);
     }
-    let chart = phone.model.history.chart(phone.now);
+    let chart = phone.model.history.chart(0, phone.now);
     assert_eq!((chart.minutes, chart.lines[1].matches(" 6 ").count()), (5, 300));
 }
 
@@ -349,7 +352,7 @@ fn the_bridges_history_fills_the_chart() {
         consumption: vec![9.0, -1.0, 9.0],
     };
     phone.model.room_notice(RoomNotice::History(recent), phone.now);
-    assert_eq!(phone.model.history.chart(phone.now).lines[1], "M550 6 H560M590 6 H600");
+    assert_eq!(phone.model.history.chart(0, phone.now).lines[1], "M550 6 H560M590 6 H600");
 }
 
 #[test]

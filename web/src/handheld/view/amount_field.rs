@@ -4,15 +4,13 @@
 
 use holeg_ui::browser::intl::{decimal_mark, format_amount};
 use holeg_ui::reactive::{aria, effect, field_of, flag, handler, text};
-use holeg_ui::{icons, messages as t};
+use holeg_ui::{icons, messages as t, number};
 use leptos::html::Input;
 use leptos::prelude::*;
 use web_sys::{Event, FocusEvent, KeyboardEvent, MouseEvent};
 
-use super::card::CardControls;
-use super::card_schedule::ListOptions;
-use super::feedback;
-use crate::model::amount;
+use super::card_controls::CardControls;
+use super::list_options::ListOptions;
 use crate::model::devices::{Change, DeviceId};
 use crate::state::AppState;
 
@@ -53,10 +51,10 @@ impl Field {
         let Some(node) = self.node.get_untracked().filter(|_| self.has_draft()) else {
             return true;
         };
-        let outcome = amount::parse(&node.value(), decimal_mark());
+        let outcome = number::whole(&node.value(), decimal_mark());
         match outcome {
             Ok(amount) => self.change(Change::Amount(amount)),
-            Err(mistake) => self.app.say(feedback::mistake(mistake)),
+            Err(mistake) => self.app.say(mistake.advice()),
         }
         // The card learns of the change only with the next frame, and must not flick back till then.
         let model = self.app.model.read_untracked();
@@ -159,8 +157,16 @@ fn StepButton(field: Field, name: String, is_more: bool) -> impl IntoView {
         (false, true) => field.set_draft(Draft::None),
     };
     view! {
-        <button class="round" aria-label=label aria-disabled=aria(move || !field.has_draft() && !is_allowed(&field.controls.read())) on:click=handler(click)>
-            <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=icon></path></svg>
+        <button
+            class="round"
+            data-repeats=flag(move || !field.has_draft())
+            aria-label=label
+            aria-disabled=aria(move || !field.has_draft() && !is_allowed(&field.controls.read()))
+            on:click=handler(click)
+        >
+            <svg class="icon" viewBox="0 0 24 24" aria-hidden="true">
+                <path d=icon></path>
+            </svg>
         </button>
     }
 }

@@ -8,8 +8,9 @@ use holeg_ui::reactive::{aria, handler, text};
 use leptos::prelude::*;
 
 use super::amount_field::{Draft, Stepper};
-use super::card_schedule::ListOptions;
-use crate::model::devices::{Change, DeviceId};
+use super::card_controls::CardControls;
+use super::list_options::ListOptions;
+use crate::model::devices::DeviceId;
 use crate::model::handheld::Handheld;
 use crate::state::AppState;
 
@@ -20,35 +21,6 @@ struct CardFigures {
     /// The style sheet divides it by the household's sum, so other cards need no change.
     size: String,
     note: String,
-}
-
-/// Apart from the figures, which change far more often.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct CardControls {
-    is_on: bool,
-    is_pending: bool,
-    pub(super) amount: i32,
-    pub(super) is_locked: bool,
-    pub(super) can_add: bool,
-    pub(super) can_remove: bool,
-}
-
-impl CardControls {
-    pub(super) fn of(model: &Handheld, index: usize) -> Self {
-        let device = &model.devices.all[index];
-        let is_locked = model.obstacle().or(model.controls.obstacle(index)).is_some();
-        let allows = |change| {
-            !is_locked && device.allows(change) && model.rule_against((index, change)).is_none()
-        };
-        Self {
-            is_on: device.is_on(),
-            is_pending: device.is_pending(),
-            amount: device.amount(),
-            is_locked,
-            can_add: allows(Change::More),
-            can_remove: allows(Change::Fewer),
-        }
-    }
 }
 
 impl CardFigures {
@@ -151,12 +123,18 @@ pub(super) fn Card(card: CardHandle, options: RwSignal<ListOptions>) -> impl Int
     view! {
         <div
             role="listitem"
-            class=text(move || figures.read().class.clone() + if is_unsent() { " unsent" } else { "" })
+            class=text(move || {
+                figures.read().class.clone() + if is_unsent() { " unsent" } else { "" }
+            })
             aria-busy=is(|card| card.is_pending)
             style=("--own", show(|card| card.size.clone()))
         >
-            <span class="badge"><Icon path=icon /></span>
-            <h2 dir="auto" title=name.clone()>{name.clone()}</h2>
+            <span class="badge">
+                <Icon path=icon />
+            </span>
+            <h2 dir="auto" title=name.clone()>
+                {name.clone()}
+            </h2>
             <Text class="each" of=show(|card| card.each.clone()) />
             <button
                 class="switch"
@@ -168,7 +146,16 @@ pub(super) fn Card(card: CardHandle, options: RwSignal<ListOptions>) -> impl Int
             ></button>
             <p class="energy">
                 <Figure of=show(|card| card.total.clone()) />
-                <Text class="share" of=text(move || if is_unsent() && !controls.read().is_locked { t::not_sent_yet() } else { figures.read().note.clone() }) />
+                <Text
+                    class="share"
+                    of=text(move || {
+                        if is_unsent() && !controls.read().is_locked {
+                            t::not_sent_yet()
+                        } else {
+                            figures.read().note.clone()
+                        }
+                    })
+                />
             </p>
             <Stepper id name controls draft options />
         </div>

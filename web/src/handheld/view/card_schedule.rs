@@ -12,6 +12,7 @@ use leptos::html::Div;
 use leptos::prelude::*;
 
 use super::card::CardHandle;
+use super::list_options::ListOptions;
 use crate::model::devices::DeviceId;
 use crate::model::handheld::Handheld;
 use crate::model::listing::{Collation, Sort, arrange};
@@ -19,18 +20,6 @@ use crate::state::AppState;
 
 const CARDS_PER_FRAME: usize = 16;
 const OFF_SCREEN_PER_FRAME: usize = 6;
-/// More cards than this wait behind a button.
-pub(super) const PAGE: usize = 1000;
-
-#[derive(Default)]
-pub(super) struct ListOptions {
-    pub(super) search: String,
-    pub(super) sort: Sort,
-    pub(super) limit: usize,
-    /// Cards do not move during a tap, or while an amount is being typed.
-    pub(super) is_under_finger: bool,
-    pub(super) is_typing: bool,
-}
 
 #[derive(Default, PartialEq)]
 pub(super) struct Shown {

@@ -8,9 +8,9 @@ use holeg_ui::reactive::{flag, handler, text};
 use leptos::prelude::*;
 
 use super::{model_flag, model_text};
-use crate::model::connection::Status;
 use crate::model::handheld::Handheld;
 use crate::state::AppState;
+use holeg_ui::connection::Status;
 
 fn sign(model: &Handheld) -> String {
     match model.sign() {
@@ -30,7 +30,11 @@ fn fault(model: &Handheld) -> String {
 
 #[component]
 fn LinkButton(label: String, hidden: Memo<bool>, action: Box<dyn Fn()>) -> impl IntoView {
-    view! { <button class="link" hidden=hidden on:click=handler(move |_| action())>{label}</button> }
+    view! {
+        <button class="link" hidden=hidden on:click=handler(move |_| action())>
+            {label}
+        </button>
+    }
 }
 
 #[component]
@@ -50,12 +54,24 @@ pub(super) fn Footer(is_pairing_open: RwSignal<bool>) -> impl IntoView {
             <Text of=model_text(fault) />
             <p hidden=is_empty>
                 <Text of=model_text(sign) />
-                <LinkButton label=t::flip_sign() hidden=is_empty action=Box::new(move || state.flip_sign()) />
+                <LinkButton
+                    label=t::flip_sign()
+                    hidden=is_empty
+                    action=Box::new(move || state.flip_sign())
+                />
             </p>
             <Text of=hint />
             <p>
-                <LinkButton label=t::install() hidden=flag(move || offer.get() != InstallOffer::Button) action=Box::new(shell::install) />
-                <LinkButton label=t::enter_another_code() hidden=is_unpaired action=Box::new(move || is_pairing_open.set(true)) />
+                <LinkButton
+                    label=t::install()
+                    hidden=flag(move || offer.get() != InstallOffer::Button)
+                    action=Box::new(shell::install)
+                />
+                <LinkButton
+                    label=t::enter_another_code()
+                    hidden=is_unpaired
+                    action=Box::new(move || is_pairing_open.set(true))
+                />
             </p>
             <p>{["HOLEG Handheld ", env!("CARGO_PKG_VERSION"), " ", label].concat()}</p>
         </footer>

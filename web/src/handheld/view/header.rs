@@ -8,7 +8,6 @@ use holeg_ui::{format, messages as t};
 use leptos::prelude::*;
 
 use super::{model_flag, model_text};
-use crate::model::connection::Status;
 use crate::model::handheld::Handheld;
 use crate::state::AppState;
 
@@ -29,18 +28,7 @@ fn seat(model: &Handheld) -> String {
 
 fn status(model: &Handheld) -> String {
     let is_replay = model.hello.as_ref().is_some_and(|hello| hello.source == Source::Replay);
-    match model.connection.status {
-        Status::Connecting => t::connecting(),
-        Status::Live if model.connection.behind_since(browser::now()).is_some() => t::behind(),
-        Status::Live if is_replay => t::recorded(),
-        Status::Live => t::live(),
-        Status::HolegAway(..) => t::holeg_away(),
-        Status::Unreachable => t::unreachable(),
-        Status::Unpaired => t::unpaired(),
-        Status::Blocked => t::blocked(),
-        Status::Full => t::full(),
-        Status::SignIn => t::signed_out(),
-    }
+    model.connection.in_words(if is_replay { t::recorded } else { t::live }, browser::now())
 }
 
 /// Empty while the values are live.
@@ -66,13 +54,21 @@ pub(super) fn Header() -> impl IntoView {
         <header class="top">
             <div class="household">
                 <h1 translate="no" prop:textContent=name></h1>
-                <span class="switcher" hidden=model_flag(|model| model.hello.as_ref().is_none_or(|hello| hello.households.len() < 2))>
+                <span
+                    class="switcher"
+                    hidden=model_flag(|model| {
+                        model.hello.as_ref().is_none_or(|hello| hello.households.len() < 2)
+                    })
+                >
                     <Icon path="m7 10 5 5 5-5" />
                     <select aria-label=t::household() on:change=choose>
                         <Options names=Box::new(choices) chosen=name />
                     </select>
                 </span>
-                <p><Text class="seat" of=model_text(seat) /><Text class="mode" of=model_text(mode) /></p>
+                <p>
+                    <Text class="seat" of=model_text(seat) />
+                    <Text class="mode" of=model_text(mode) />
+                </p>
             </div>
             <div class="connection">
                 <StatusPill of=model_text(status) />

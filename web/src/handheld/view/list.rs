@@ -8,7 +8,8 @@ use leptos::html::Div;
 use leptos::prelude::*;
 
 use super::card::Card;
-use super::card_schedule::{CardSchedule, ListOptions, PAGE};
+use super::card_schedule::CardSchedule;
+use super::list_options::{ListOptions, PAGE};
 use super::{figure_text, model_flag};
 use crate::model::listing::{SHORT_LIST, Sort};
 use crate::state::AppState;
@@ -60,8 +61,12 @@ pub(super) fn DeviceList() -> impl IntoView {
                 .card(id)
                 .map_or(().into_any(), |card| view! { <Card card options /> }.into_any())
         };
-        view! { <div class="group"><Keyed keys=Box::new(members) row=Box::new(card) /></div> }
-            .into_any()
+        view! {
+            <div class="group">
+                <Keyed keys=Box::new(members) row=Box::new(card) />
+            </div>
+        }
+        .into_any()
     };
     let note = text(move || match &model.read().devices {
         devices if devices.update.is_none() => String::new(),
@@ -94,7 +99,12 @@ pub(super) fn DeviceList() -> impl IntoView {
             style=("--production", figure_text(|model| divisor(model.totals.production)))
             style=("--consumption", figure_text(|model| divisor(model.totals.consumption)))
         >
-            <Keyed keys=Box::new(move || (0..schedule.shown.read().ids.len().div_ceil(GROUP)).collect()) row=Box::new(group) />
+            <Keyed
+                keys=Box::new(move || {
+                    (0..schedule.shown.read().ids.len().div_ceil(GROUP)).collect()
+                })
+                row=Box::new(group)
+            />
         </div>
         <Text class="note" of=note />
         <button

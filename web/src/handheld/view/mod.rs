@@ -3,11 +3,12 @@
 
 mod amount_field;
 mod card;
+mod card_controls;
 mod card_schedule;
-pub(crate) mod feedback;
 mod footer;
 mod header;
 mod list;
+mod list_options;
 mod pairing;
 mod round;
 mod scenes;
@@ -18,7 +19,6 @@ use holeg_ui::components::Toast;
 use holeg_ui::reactive::{flag, text};
 use leptos::prelude::*;
 
-use crate::model::connection::Status;
 use crate::model::handheld::Handheld;
 use crate::state::AppState;
 
@@ -42,26 +42,16 @@ fn model_flag(read: fn(&Handheld) -> bool) -> Memo<bool> {
     flag(move || read(&model.read()))
 }
 
-/// For the style sheet.
-fn state_name(model: &Handheld) -> String {
-    match model.connection.status {
-        Status::Connecting => "connecting",
-        Status::Live if model.connection.behind_since(browser::now()).is_some() => "behind",
-        Status::Live => "live",
-        Status::HolegAway(..) => "holeg-away",
-        Status::Unpaired => "unpaired",
-        Status::Unreachable | Status::Blocked | Status::Full | Status::SignIn => "unreachable",
-    }
-    .into()
-}
-
 #[component]
 pub(crate) fn App() -> impl IntoView {
     let state = AppState::start();
     provide_context(state);
     let is_pairing_open = RwSignal::new(false);
     view! {
-        <div class="app" data-state=model_text(state_name)>
+        <div
+            class="app"
+            data-state=model_text(|model| model.connection.state_name(browser::now()).into())
+        >
             <header::Header />
             <main>
                 <pairing::Pairing is_open=is_pairing_open />

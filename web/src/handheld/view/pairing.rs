@@ -8,8 +8,8 @@ use leptos::html::Input;
 use leptos::prelude::*;
 
 use super::model_flag;
-use crate::model::connection::Status;
 use crate::state::AppState;
+use holeg_ui::connection::Status;
 
 #[component]
 pub(super) fn Pairing(is_open: RwSignal<bool>) -> impl IntoView {
@@ -36,10 +36,22 @@ pub(super) fn Pairing(is_open: RwSignal<bool>) -> impl IntoView {
             <p>{t::join_advice()}</p>
             <form on:submit=submit>
                 <label for="pairing-link">{t::code_or_link()}</label>
-                <input node_ref=field id="pairing-link" required="" autocomplete="off" autocapitalize="characters" spellcheck="false" />
+                <input
+                    node_ref=field
+                    id="pairing-link"
+                    required=""
+                    autocomplete="off"
+                    autocapitalize="characters"
+                    spellcheck="false"
+                />
                 <button class="primary">{t::pair()}</button>
             </form>
-            <button class="round close" aria-label=t::close() hidden=is_unpaired on:click=handler(move |_| is_open.set(false))>
+            <button
+                class="round close"
+                aria-label=t::close()
+                hidden=is_unpaired
+                on:click=handler(move |_| is_open.set(false))
+            >
                 <Icon path=holeg_ui::icons::CLOSE />
             </button>
         </section>

@@ -28,7 +28,16 @@ pub(super) fn Scenes() -> impl IntoView {
         let name = text(move || {
             state.scenes.read().get(index).map(|scene| scene.name.clone()).unwrap_or_default()
         });
-        view! { <button class="chip" aria-disabled=aria(move || is_locked.get()) on:click=handler(apply)><Text of=name /></button> }.into_any()
+        view! {
+            <button
+                class="chip"
+                aria-disabled=aria(move || is_locked.get())
+                on:click=handler(apply)
+            >
+                <Text of=name />
+            </button>
+        }
+        .into_any()
     };
     let all_off = move |_| {
         state
@@ -39,13 +48,25 @@ pub(super) fn Scenes() -> impl IntoView {
         dialog.get_untracked().map(|dialog| dialog.show_modal());
     };
     view! {
-        <section class="scenes" aria-label=t::scenes() hidden=model_flag(|model| !model.may_control() || model.devices.all.is_empty())>
+        <section
+            class="scenes"
+            aria-label=t::scenes()
+            hidden=model_flag(|model| !model.may_control() || model.devices.all.is_empty())
+        >
             <div class="chips">
-                <button class="chip" aria-disabled=aria(move || is_locked.get()) on:click=handler(all_off)>
+                <button
+                    class="chip"
+                    hidden=model_flag(Handheld::is_in_round)
+                    aria-disabled=aria(move || is_locked.get())
+                    on:click=handler(all_off)
+                >
                     <Icon path="M12 3v8M7 6a8 8 0 1 0 10 0" />
                     {t::all_consumers_off()}
                 </button>
-                <Keyed keys=Box::new(move || (0..state.scenes.read().len()).collect()) row=Box::new(chip) />
+                <Keyed
+                    keys=Box::new(move || (0..state.scenes.read().len()).collect())
+                    row=Box::new(chip)
+                />
             </div>
             <button
                 class="round"
@@ -105,13 +126,28 @@ fn SceneDialog(dialog: NodeRef<Dialog>, listed: RwSignal<Vec<Scene>>) -> impl In
             <h2>{t::scenes()}</h2>
             <form on:submit=save>
                 <label for="scene-name">{t::save_scene_as()}</label>
-                <input node_ref=field id="scene-name" required="" pattern=".*\\S.*" maxlength="40" autocomplete="off" />
+                <input
+                    node_ref=field
+                    id="scene-name"
+                    required=""
+                    pattern=".*\\S.*"
+                    maxlength="40"
+                    autocomplete="off"
+                />
                 <button class="primary">{t::save()}</button>
             </form>
             <Keyed keys=Box::new(move || (0..listed.read().len()).collect()) row=Box::new(row) />
             <p class="files">
-                <button class="chip" hidden=flag(move || state.scenes.read().is_empty()) on:click=handler(export)>{t::save_to_file()}</button>
-                <label class="chip">{t::load_from_file()}<input type="file" on:change=load /></label>
+                <button
+                    class="chip"
+                    hidden=flag(move || state.scenes.read().is_empty())
+                    on:click=handler(export)
+                >
+                    {t::save_to_file()}
+                </button>
+                <label class="chip">
+                    {t::load_from_file()}<input type="file" on:change=load />
+                </label>
             </p>
             <button class="round close" aria-label=t::close() on:click=handler(move |_| close())>
                 <Icon path=icons::CLOSE />
@@ -148,8 +184,15 @@ fn SceneRow(listed: RwSignal<Vec<Scene>>, index: usize) -> impl IntoView {
     view! {
         <p class="scene">
             <Text of=name />
-            <button class="link" hidden=exists on:click=handler(restore)>{t::undo_delete()}</button>
-            <button class="round" aria-label=text(move || t::delete(&name.read())) aria-disabled=aria(move || !exists.get()) on:click=handler(delete)>
+            <button class="link" hidden=exists on:click=handler(restore)>
+                {t::undo_delete()}
+            </button>
+            <button
+                class="round"
+                aria-label=text(move || t::delete(&name.read()))
+                aria-disabled=aria(move || !exists.get())
+                on:click=handler(delete)
+            >
                 <Icon path="M5 7h14M10 4h4M7 7l1 13h8l1-13" />
             </button>
         </p>

@@ -1,5 +1,6 @@
 //! The household at a glance: net figure, stacked bar and chart.
 
+use holeg_protocol::pages::GoalKind;
 use holeg_ui::browser::{self, shell};
 use holeg_ui::components::{BalanceBar, Curve, Figure, Text, segments};
 use holeg_ui::format::{self, UNKNOWN};
@@ -8,10 +9,10 @@ use holeg_ui::reactive::{flag, handler, text};
 use leptos::prelude::*;
 
 use super::{figure_text, model_flag, model_text};
-use crate::model::connection::Status;
 use crate::model::handheld::Handheld;
 use crate::model::history::Chart;
 use crate::state::AppState;
+use holeg_ui::connection::Status;
 
 fn advice(model: &Handheld) -> String {
     match model.connection.status {
@@ -29,18 +30,39 @@ fn known(model: &Handheld, figure: String) -> String {
     if model.devices.update.is_some() { figure } else { UNKNOWN.into() }
 }
 
+fn is_about_consumption(model: &Handheld) -> bool {
+    model.round.goal == Some(GoalKind::ConsumptionAtMost)
+}
+
+fn label(model: &Handheld, is_consumption: bool) -> String {
+    match model.devices.update {
+        _ if is_consumption => t::consumption(),
+        Some(_) => format::balance(format::net_of(model.totals)),
+        None => t::net(),
+    }
+}
+
+fn figure(model: &Handheld, is_consumption: bool, unit: &str) -> String {
+    let totals = model.totals;
+    known(
+        model,
+        if is_consumption {
+            format::energy(totals.consumption, unit)
+        } else {
+            format::signed(format::net_of(totals), unit)
+        },
+    )
+}
+
+/// Net and consumption change places in a round about consumption.
 #[component]
 pub(super) fn Summary() -> impl IntoView {
     let state = AppState::get();
-    let net = figure_text(|model| known(model, format::signed(format::net_of(model.totals), "")));
+    let large = figure_text(|model| figure(model, is_about_consumption(model), ""));
     let unit = model_text(|model| format::unit(model.unit()));
     // In letters, so that the style sheet can shrink a long figure to fit.
     let length = text(move || {
-        (net.read().chars().count() + unit.read().chars().count().div_ceil(2)).to_string()
-    });
-    let balance = figure_text(|model| match model.devices.update {
-        Some(_) => format::balance(format::net_of(model.totals)),
-        None => t::net(),
+        (large.read().chars().count() + unit.read().chars().count().div_ceil(2)).to_string()
     });
     let segments = Memo::new(move |_| {
         state.with_values(|model| {
@@ -56,17 +78,32 @@ pub(super) fn Summary() -> impl IntoView {
     });
     let production =
         figure_text(|model| known(model, format::energy(model.totals.production, model.unit())));
-    let consumption =
-        figure_text(|model| known(model, format::energy(model.totals.consumption, model.unit())));
     view! {
         <section class="summary" aria-label=t::totals()>
             <div class="figures">
                 <p class="net" style=("--length", length)>
-                    <Text of=balance />
-                    <strong translate="no"><Text of=net /><Text class="unit" of=unit /></strong>
+                    <Text of=figure_text(|model| label(model, is_about_consumption(model))) />
+                    <strong translate="no">
+                        <Text of=large />
+                        <Text class="unit" of=unit />
+                    </strong>
                 </p>
-                <Side class="side producer" label=t::production() value=production />
-                <Side class="side consumer" label=t::consumption() value=consumption />
+                <Side
+                    class=text(|| "side producer".into())
+                    label=text(t::production)
+                    value=production
+                />
+                <Side
+                    class=model_text(|model| {
+                        if is_about_consumption(model) { "side" } else { "side consumer" }.into()
+                    })
+                    label=figure_text(|model| label(model, !is_about_consumption(model)))
+                    value=figure_text(|model| figure(
+                        model,
+                        !is_about_consumption(model),
+                        model.unit(),
+                    ))
+                />
                 <BalanceBar segments />
             </div>
             <History />
@@ -75,8 +112,13 @@ pub(super) fn Summary() -> impl IntoView {
 }
 
 #[component]
-fn Side(class: &'static str, label: String, value: Memo<String>) -> impl IntoView {
-    view! { <p class=class><span>{label}</span><Figure of=value /></p> }
+fn Side(class: Memo<String>, label: Memo<String>, value: Memo<String>) -> impl IntoView {
+    view! {
+        <p class=class>
+            <Text of=label />
+            <Figure of=value />
+        </p>
+    }
 }
 
 #[component]
@@ -87,7 +129,10 @@ fn History() -> impl IntoView {
         let model = model.read();
         (browser::now() / 1000, model.history.sample_count(), model.sign())
     });
-    let chart = Memo::new(move |_| model.read_untracked().history.chart(moment.get().0 * 1000));
+    let chart = Memo::new(move |_| {
+        let (now, model) = (moment.get().0 * 1000, model.read_untracked());
+        model.history.chart(model.round_began, now)
+    });
     let path = move |read: fn(&Chart) -> &String| text(move || read(&chart.read()).clone());
     let caption = text(move || {
         let (chart, model) = (chart.read(), model.read());
@@ -95,7 +140,11 @@ fn History() -> impl IntoView {
             &format::count(chart.minutes),
             &format::energy(chart.peak, model.unit()),
         );
-        if model.devices.update.is_some() { caption } else { String::new() }
+        if model.devices.update.is_some() && !chart.lines[0].is_empty() {
+            caption
+        } else {
+            String::new()
+        }
     });
     let advice = model_text(advice);
     view! {

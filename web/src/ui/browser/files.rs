@@ -1,9 +1,15 @@
 //! Giving the user a file, and taking one.
 
 use wasm_bindgen::prelude::*;
-use web_sys::{FileReader, HtmlElement, HtmlInputElement};
+use web_sys::{File, HtmlElement, HtmlInputElement};
 
 use super::{callback, encoded};
+
+#[wasm_bindgen(raw_module = "./locale.js")]
+extern "C" {
+    #[wasm_bindgen(js_name = readText)]
+    fn read_text(file: &File, done: &js_sys::Function);
+}
 
 /// Anything larger is none of our files, and is read as empty.
 const LARGEST: f64 = 8e6;
@@ -19,19 +25,15 @@ pub fn download_json(name: &str, json: &str) {
     save();
 }
 
-/// Reads the field's file as UTF-8, or as UTF-16 if it is marked so.
 pub fn read_chosen(field: &HtmlInputElement, handler: Box<dyn Fn(String)>) {
-    let (Some(file), Ok(reader)) =
-        (field.files().and_then(|files| files.get(0)), FileReader::new())
-    else {
-        return;
-    };
+    let Some(file) = field.files().and_then(|files| files.get(0)) else { return };
     // So that choosing the same file again counts as a change.
     field.set_value("");
-    if file.size() > LARGEST || reader.read_as_text(&file).is_err() {
+    if file.size() > LARGEST {
         return handler(String::new());
     }
-    let finished = reader.clone();
-    let text = move || finished.result().ok().and_then(|text| text.as_string()).unwrap_or_default();
-    reader.set_onloadend(Some(&callback(Box::new(move |_| handler(text())))));
+    read_text(
+        &file,
+        &callback(Box::new(move |text| handler(text.as_string().unwrap_or_default()))),
+    );
 }

@@ -6,6 +6,9 @@ use wasm_bindgen::prelude::*;
 extern "C" {
     #[wasm_bindgen(js_name = formatNumber)]
     pub fn format_number(value: f64) -> String;
+    /// With all the digits that a total has.
+    #[wasm_bindgen(js_name = formatExact)]
+    pub fn format_exact(value: f64) -> String;
     /// With every digit, however large.
     #[wasm_bindgen(js_name = formatAmount)]
     pub fn format_amount(value: i32) -> String;

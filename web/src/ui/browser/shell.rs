@@ -35,6 +35,9 @@ extern "C" {
     /// Moves the page to this build of the app, if it is another.
     #[wasm_bindgen(js_name = followBuild)]
     pub fn follow_build(build: &str);
+    /// Keeps the screen on while the page is visible, where the browser allows.
+    #[wasm_bindgen(js_name = keepAwake)]
+    pub fn keep_awake(is_wanted: bool);
     pub fn install();
     #[wasm_bindgen(js_name = onInstallOffer)]
     fn set_install_listener(listener: &Function);
@@ -43,7 +46,7 @@ extern "C" {
 /// What came of a request.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
-    /// The bridge's own: its status and body.
+    /// The bridge's own: its status, and its body or else its keyword for the trouble.
     Bridge(u16, String),
     Unpaired,
     /// A proxy wants its own login first.

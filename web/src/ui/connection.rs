@@ -1,9 +1,9 @@
-//! Whether what is on screen is live, and when to try a new socket.
+//! Whether what is on screen is live, and when to try a new socket. It touches no browser.
 
 use holeg_protocol::Cause;
 use holeg_protocol::pages::HEARTBEAT_PERIOD;
 
-use super::Millis;
+use crate::{Millis, messages as t};
 
 /// The last one repeats. Requests overlap, so one that hangs delays nothing.
 const RETRY_AFTER: [Millis; 5] = [0, 250, 500, 1000, 1500];
@@ -20,7 +20,7 @@ const DOUBT_AFTER: Millis = 1_000;
 const BLOCKED_AFTER: usize = 2;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) enum Status {
+pub enum Status {
     #[default]
     Connecting,
     Live,
@@ -52,7 +52,7 @@ enum Socket {
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) enum Due {
+pub enum Due {
     Open,
     Ask,
     Abandon,
@@ -66,8 +66,8 @@ struct Epoch {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Connection {
-    pub(crate) status: Status,
+pub struct Connection {
+    pub status: Status,
     socket: Socket,
     failures: usize,
     blocked_sockets: usize,
@@ -80,33 +80,60 @@ pub(crate) struct Connection {
 }
 
 impl Connection {
-    pub(crate) fn is_live(&self) -> bool {
+    pub fn is_live(&self) -> bool {
         self.status == Status::Live
     }
 
     /// The last moment that the values are sure to be from, if they come too late to be live.
-    pub(crate) fn behind_since(&self, now: Millis) -> Option<Millis> {
+    pub fn behind_since(&self, now: Millis) -> Option<Millis> {
         let sent = self.epoch.earliest + self.clock;
         (self.is_live() && (self.delay > LATE_AFTER || now > sent + OVERDUE_AFTER)).then_some(sent)
     }
 
-    pub(super) fn is_greeted(&self) -> bool {
+    /// For the style sheet.
+    pub fn state_name(&self, now: Millis) -> &'static str {
+        match self.status {
+            Status::Connecting => "connecting",
+            Status::Live if self.behind_since(now).is_some() => "behind",
+            Status::Live => "live",
+            Status::HolegAway(..) => "holeg-away",
+            Status::Unpaired => "unpaired",
+            Status::Unreachable | Status::Blocked | Status::Full | Status::SignIn => "unreachable",
+        }
+    }
+
+    /// `live` is the page's word for that.
+    pub fn in_words(&self, live: fn() -> String, now: Millis) -> String {
+        match self.status {
+            Status::Connecting => t::connecting(),
+            Status::Live if self.behind_since(now).is_some() => t::behind(),
+            Status::Live => live(),
+            Status::HolegAway(..) => t::holeg_away(),
+            Status::Unreachable => t::unreachable(),
+            Status::Unpaired => t::unpaired(),
+            Status::Blocked => t::blocked(),
+            Status::Full => t::full(),
+            Status::SignIn => t::signed_out(),
+        }
+    }
+
+    pub fn is_greeted(&self) -> bool {
         matches!(self.socket, Socket::Greeted { .. })
     }
 
-    pub(super) fn is_active(&self) -> bool {
+    pub fn is_active(&self) -> bool {
         self.socket != Socket::None
     }
 
-    pub(super) fn is_asking(&self) -> bool {
+    pub fn is_asking(&self) -> bool {
         matches!(self.socket, Socket::AskAt(_))
     }
 
-    pub(super) fn is_blocked(&self) -> bool {
+    pub fn is_blocked(&self) -> bool {
         self.blocked_sockets >= BLOCKED_AFTER
     }
 
-    pub(super) fn due(&self, now: Millis) -> Option<Due> {
+    pub fn due(&self, now: Millis) -> Option<Due> {
         match self.socket {
             Socket::OpenAt(time) if now >= time => Some(Due::Open),
             Socket::AskAt(time) if now >= time => Some(Due::Ask),
@@ -117,51 +144,58 @@ impl Connection {
     }
 
     /// Returns whether the last attempts have failed.
-    pub(super) fn start_afresh(&mut self) -> bool {
+    pub fn start_afresh(&mut self) -> bool {
         if self.status != Status::Unpaired {
             self.status = Status::Connecting;
         }
         std::mem::take(&mut self.failures) > 0 && !self.is_greeted()
     }
 
-    pub(super) fn asking(&mut self, now: Millis) {
+    pub fn asking(&mut self, now: Millis) {
         self.socket = Socket::AskAt(now + RETRY_AFTER[RETRY_AFTER.len() - 1]);
     }
 
-    pub(super) fn opening(&mut self, now: Millis) {
+    pub fn opening(&mut self, now: Millis) {
         self.socket = Socket::Opening { since: now, has_answered: self.is_asking() };
         self.epoch.earliest = now;
     }
 
-    pub(super) fn greeted(&mut self, now: Millis) {
+    pub fn greeted(&mut self, now: Millis) {
         self.socket = Socket::Greeted { heard: now };
         self.status = Status::Connecting;
         (self.epoch.latest, self.clock, self.blocked_sockets, self.sync_sent) = (now, 0, 0, None);
         self.delay = now - self.epoch.earliest;
     }
 
-    pub(super) fn heard(&mut self, now: Millis) {
+    pub fn heard(&mut self, now: Millis) {
         if let Socket::Greeted { heard } = &mut self.socket {
             *heard = now;
         }
     }
 
     /// The heartbeat that was quickest on its way tells the bridge's time best.
-    pub(super) fn heartbeat(&mut self, clock: Millis, now: Millis) {
+    pub fn heartbeat(&mut self, clock: Millis, now: Millis) {
         (self.failures, self.clock) = (0, clock);
         self.epoch.latest = now.saturating_sub(clock).min(self.epoch.latest + DRIFT_PER_HEARTBEAT);
         self.measure_delay(clock, now);
     }
 
+    /// For a socket whose messages carry no clock, and count as just sent.
+    pub fn fresh_state(&mut self, now: Millis) {
+        self.greeted(now);
+        self.heartbeat(now - self.epoch.earliest, now);
+        self.status = Status::Live;
+    }
+
     /// Returns whether to ask for the bridge's clock now.
-    pub(super) fn needs_sync(&mut self, now: Millis) -> bool {
+    pub fn needs_sync(&mut self, now: Millis) -> bool {
         let is_needed = self.delay > DOUBT_AFTER && self.sync_sent.is_none();
         self.sync_sent = self.sync_sent.or(is_needed.then_some(now));
         is_needed
     }
 
     /// The bridge cannot have read its clock before it was asked.
-    pub(super) fn synced(&mut self, clock: Millis, now: Millis) {
+    pub fn synced(&mut self, clock: Millis, now: Millis) {
         let asked = self.sync_sent.take().unwrap_or(0);
         self.epoch.earliest = self.epoch.earliest.max(asked.saturating_sub(clock));
         self.measure_delay(clock, now);
@@ -173,16 +207,16 @@ impl Connection {
         self.delay = arrived - self.epoch.earliest;
     }
 
-    pub(super) fn bridge_clock(&self, now: Millis) -> Millis {
+    pub fn bridge_clock(&self, now: Millis) -> Millis {
         now.saturating_sub(self.epoch.latest)
     }
 
     /// When a message that arrives now was sent, if that was long ago.
-    pub(super) fn sent_at(&self, now: Millis) -> Millis {
+    pub fn sent_at(&self, now: Millis) -> Millis {
         now - if self.delay > LATE_AFTER { self.delay } else { 0 }
     }
 
-    pub(super) fn lost(&mut self, now: Millis) {
+    pub fn lost(&mut self, now: Millis) {
         if self.status == Status::Unpaired {
             self.socket = Socket::None;
             return;
@@ -197,11 +231,11 @@ impl Connection {
     }
 
     /// A request has not led to a socket. Asking goes on.
-    pub(super) fn turned_away(&mut self, status: Status) {
+    pub fn turned_away(&mut self, status: Status) {
         (self.status, self.blocked_sockets) = (status, 0);
     }
 
-    pub(super) fn stop(&mut self, status: Status) {
+    pub fn stop(&mut self, status: Status) {
         self.socket = Socket::None;
         self.status = status;
     }

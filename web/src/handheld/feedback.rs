@@ -1,0 +1,32 @@
+//! The model's feedback in words.
+
+use holeg_ui::format::{count, name, names, reason};
+use holeg_ui::messages as t;
+
+use crate::model::handheld::Feedback;
+
+pub(crate) fn sentence(feedback: &Feedback) -> String {
+    match feedback {
+        Feedback::Unconfirmed(devices) => t::unconfirmed(&names(devices)),
+        Feedback::Refused(refusal, device) => t::not_changed(&name(device), &reason(*refusal)),
+        Feedback::NotSent(refusal) => t::not_sent(&reason(*refusal)),
+        Feedback::LostWithConnection => t::lost_with_connection(),
+        Feedback::LostWithList => t::lost_with_list(),
+        Feedback::Applied { changes, missing, barred } => {
+            let mut text = match changes {
+                0 => t::no_changes(),
+                1 => t::one_change(),
+                _ => t::changes(&count(*changes)),
+            };
+            if !missing.is_empty() {
+                text = t::not_found(&text, &names(missing));
+            }
+            if barred.is_empty() { text } else { t::not_allowed(&text, &names(barred)) }
+        }
+        Feedback::Share(Some(devices)) if devices.is_empty() => t::no_own_devices(),
+        Feedback::Share(Some(devices)) => t::own_devices_now(&names(devices)),
+        Feedback::Share(None) => t::deal_has_ended(),
+        Feedback::Undone => t::undo_sent(),
+        Feedback::LinkRejected => t::link_rejected(),
+    }
+}

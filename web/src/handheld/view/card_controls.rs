@@ -1,0 +1,33 @@
+//! What the controls of one card show and allow.
+
+use crate::model::devices::Change;
+use crate::model::handheld::Handheld;
+
+/// Apart from the figures, which change far more often.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct CardControls {
+    pub(super) is_on: bool,
+    pub(super) is_pending: bool,
+    pub(super) amount: i32,
+    pub(super) is_locked: bool,
+    pub(super) can_add: bool,
+    pub(super) can_remove: bool,
+}
+
+impl CardControls {
+    pub(super) fn of(model: &Handheld, index: usize) -> Self {
+        let device = &model.devices.all[index];
+        let is_locked = model.obstacle().or(model.controls.obstacle(index)).is_some();
+        let allows = |change| {
+            !is_locked && device.allows(change) && model.rule_against((index, change)).is_none()
+        };
+        Self {
+            is_on: device.is_on(),
+            is_pending: device.is_pending(),
+            amount: device.amount(),
+            is_locked,
+            can_add: allows(Change::More),
+            can_remove: allows(Change::Fewer),
+        }
+    }
+}
