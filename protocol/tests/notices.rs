@@ -58,6 +58,7 @@ impl pages::JsonFields for Json {
 fn every_room_notice_round_trips() {
     use pages::{Controls, GoalKind, RecentTotals, RoomNotice, RoundProgress, Synced};
     let controls = Controls {
+        sign: Some(holeg_protocol::Consumption::Positive),
         seat: 17,
         operator: true,
         barrier: Some(Refusal::Paused),
@@ -66,6 +67,13 @@ fn every_room_notice_round_trips() {
         limits: vec![2, 0, 5],
     };
     let round = RoundProgress {
+        phase: Some(holeg_protocol::pages::Phase::Briefing),
+        label: Some("Dealt".into()),
+        countdown: Some(3000),
+        length: Some(9000),
+        comfort: Some(0.5),
+        score: Some(0.25),
+        room: Some(0.75),
         goal: Some(GoalKind::NetWithin),
         limit: 500.5,
         left: 9000,

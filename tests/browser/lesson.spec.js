@@ -62,7 +62,7 @@ test("a lesson, from joining to the report", async ({ lab, page, context }) => {
   await expect(stage.locator(".briefing")).toContainText(/Round 1 · DealtGoal: use at most 600\sW/);
   await expectAccessible(stage);
   await expect(amount(third, "TV")).toHaveValue("2");
-  await expect(first.locator(".goal")).toContainText(/600\sW[12]:\d\dRoom: 1,000\sW, off goalYou keep 100%, but it does not count/);
+  await expect(first.locator(".goal")).toContainText(/600\sW[12]:\d\dRoom: 1,000\sW, off goalYou keep 100%: does not count/);
   await expect(stage.locator(".aside")).toContainText("Off goal");
   await expect(button(first, "All consumers off")).toBeHidden();
   await expect(net(first)).toHaveText("1,000 W");
@@ -70,8 +70,8 @@ test("a lesson, from joining to the report", async ({ lab, page, context }) => {
   await expect(card(second, "TV")).toContainText("another phone has it");
   await expect(button(second, "Increase Kühlschrank")).toBeDisabled();
   await toggle(first, "TV").click();
-  await expect(first.locator(".goal")).toContainText(/Room: 500\sW, on goalYou keep 0%, and that counts/);
-  await expect(second.locator(".goal")).toContainText("You keep 100%, and that counts");
+  await expect(first.locator(".goal")).toContainText(/Room: 500\sW, on goalYou keep 0%: it counts/);
+  await expect(second.locator(".goal")).toContainText("You keep 100%: it counts");
   await expect(stage.locator("#sum")).toHaveText("500 W");
   await expect(stage.locator("#score")).toHaveText(/^[1-4]\d%$/);
   for (const view of [stage, page, first]) await expectAccessible(view);
@@ -87,7 +87,7 @@ test("a lesson, from joining to the report", async ({ lab, page, context }) => {
   await button(page, "Mute Phone 3").first().click();
   await expect(third.getByText("has muted this phone")).toBeVisible();
   const [report] = await Promise.all([context.waitForEvent("page"), page.getByRole("link", { name: "Report" }).click()]);
-  await expect(report.getByRole("row").filter({ hasText: "Phone 1" })).toHaveText("Phone 1home20");
+  await expect(report.getByRole("row").filter({ hasText: "Phone 1" })).toHaveText(["Phone 1 in home0%", "Phone 1home20"]);
   await expectAccessible(report);
 
   await bridge.stop();

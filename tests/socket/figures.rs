@@ -157,6 +157,8 @@ async fn an_outage_at_the_start_is_noted_and_a_flood_is_only_counted() {
     let (folder, closed) = (tempfile::tempdir().unwrap(), ClosedPort::on("127.0.0.1"));
     let mut bridge = Bridge::start(&[
         "--demo",
+        PUBLIC[0],
+        PUBLIC[1],
         "--holeg",
         &closed.address,
         "--record",
@@ -169,7 +171,7 @@ async fn an_outage_at_the_start_is_noted_and_a_flood_is_only_counted() {
     bridge.operate("POST /api/setup", json!({ "record": true })).await;
     let flood = json!(vec![json!({ "command": "SetEnable", "index": 0, "enabled": true }); 1000]);
     for _ in 0..20 {
-        bridge.call("", "POST /api/households/demo/commands", flood.clone()).await;
+        bridge.call(&bridge.tokens()[2], "POST /api/households/demo/commands", flood.clone()).await;
     }
     bridge.process.signal("TERM");
     bridge.process.exit().await;

@@ -150,7 +150,7 @@ async fn the_app_is_served_compressed_and_protected() {
         Bridge::start(&["--demo", "--no-auth", "--public-url", "https://example.org/lab"]).await;
     let page = bridge.get("/", &[]).await;
     for header in [
-        "script-src 'self' 'wasm-unsafe-eval';",
+        "script-src 'self' 'wasm-unsafe-eval' 'sha256-",
         "referrer-policy: no-referrer",
         "nosniff",
         "cache-control: no-cache",

@@ -59,7 +59,11 @@ pub(super) async fn serve(
         .find(|(encoding, bytes)| bytes.len() < asset.plain.len() && accepts(&headers, encoding));
     let encoding = packed.map(|(encoding, _)| [(header::CONTENT_ENCODING, encoding)]);
     let body = turns::body(packed.map_or(asset.plain, |(_, bytes)| bytes)).await;
-    Ok((caching, encoding, [(header::CONTENT_TYPE, asset.media_type)], body).into_response())
+    // Styles, scripts and pictures load nothing themselves, and the pages' long policy adds to each download.
+    let is_page = path.ends_with(".html") || path == "sw.js";
+    let policy = (!is_page).then_some([(header::CONTENT_SECURITY_POLICY, "default-src 'none'")]);
+    Ok((caching, encoding, policy, [(header::CONTENT_TYPE, asset.media_type)], body)
+        .into_response())
 }
 
 /// Mail and chat programs encode a link's `#`, or take the sentence's full stop for a part of it.

@@ -18,6 +18,7 @@
 
   /** At random, or a whole hall would come back at once. @type {() => void} */
   const retry = () => {
+    document.getElementById("splash")?.classList.add("failed");
     if (!isWaiting) setTimeout(reload, Math.min(2 + attempts, 15) * 1000 * (1 + Math.random()));
     isWaiting = true;
   };
