@@ -74,7 +74,7 @@ fn a_phone_whose_pongs_never_come_still_gets_updates() {
 #[test]
 fn onlookers_of_a_full_room_are_refreshed_four_times_a_second_and_never_all_at_once() {
     let (start, state) = (Instant::now(), snapshot(1, 30));
-    let mut pacers: Vec<_> = (1..=150).map(|client| Pacer::new(client)).collect();
+    let mut pacers: Vec<_> = (1..=150).map(Pacer::new).collect();
     let (mut sent_per_step, mut crowd) = (Vec::new(), crowd_of(150));
     for step in 0..2000 {
         let now = start + Duration::from_millis(step);
