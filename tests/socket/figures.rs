@@ -94,6 +94,13 @@ async fn a_damaged_start_costs_only_the_records_in_it() {
 }
 
 #[tokio::test]
+async fn records_behind_one_that_has_lost_more_bytes_than_are_left_are_read() {
+    let mut file = File::of(&["home"], 0.0).update(0, 0.0, &[device(&"x".repeat(900), 1, -1.0)]);
+    file.0.truncate(file.0.len() - 800);
+    assert_has(&file.using(0, 1.0, 5.0).using(0, 2.0, 5.0).exported(&[]).await, ": 2 Updates");
+}
+
+#[tokio::test]
 async fn sign_and_unit_can_be_corrected_in_an_export_and_a_replay() {
     let file = File::of(&["home"], 0.0).using(0, 0.0, -2.0).ends(3600.0);
     let corrections = ["--consumption", "positive", "--unit", "kW"];

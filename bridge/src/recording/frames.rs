@@ -73,11 +73,14 @@ impl<R: Read> Frames<R> {
                 continue;
             };
             let size = HEAD_SIZE + head.length;
-            if !self.fill(size)? {
+            let is_whole = self.fill(size)?;
+            if !is_whole
+                && (self.offset < self.searched_until || !has_head(&self.buffer[HEAD_SIZE..]))
+            {
                 self.is_cut_short = true;
                 return Ok(None);
             }
-            if crc32fast::hash(&self.buffer[HEAD_SIZE..size]) == head.payload_checksum {
+            if is_whole && crc32fast::hash(&self.buffer[HEAD_SIZE..size]) == head.payload_checksum {
                 // A copy, so that a kept Update does not keep the whole buffer.
                 let payload = Bytes::copy_from_slice(&self.buffer[HEAD_SIZE..size]);
                 self.buffer.advance(size);
@@ -101,6 +104,11 @@ impl<R: Read> Frames<R> {
         self.is_cut_short = !self.buffer.is_empty();
         Ok(None)
     }
+}
+
+/// A record that reaches past the end was cut short, unless others follow where its bytes are missing.
+fn has_head(bytes: &[u8]) -> bool {
+    bytes.array_windows().any(|window| Head::decode(window).is_some())
 }
 
 /// By its first bytes. If it `may_be_damaged` there, a sound record anywhere will do.
