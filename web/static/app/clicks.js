@@ -13,7 +13,8 @@
     const isSecond = event.timeStamp < last.time + DOUBLE_TIME && Math.hypot(event.x - last.x, event.y - last.y) < DOUBLE_DISTANCE;
     // Not every browser counts taps.
     const isTap = event instanceof PointerEvent && event.pointerType === "touch";
-    if (isSecond && !last.repeats && (event.detail > 1 || isTap || meaning !== last.meaning)) {
+    // The system's own count comes first, as people can set it to be slower.
+    if (!last.repeats && (event.detail === 2 || (isSecond && (event.detail > 2 || isTap || meaning !== last.meaning)))) {
       event.preventDefault();
       event.stopImmediatePropagation();
     } else {
