@@ -9,7 +9,7 @@ use data_encoding::HEXLOWER;
 use tempfile::NamedTempFile;
 use tracing::{info, warn};
 
-use crate::config::{Config, unquoted};
+use crate::config::{Config, unquoted, utf8_text};
 
 const FORMAT: &str = "holeg-secret-v";
 const CURRENT_FORMAT: &str = "holeg-secret-v1:";
@@ -82,7 +82,7 @@ fn read(path: &Path) -> Result<String> {
 }
 
 fn parse(bytes: &[u8]) -> Result<String> {
-    let text = str::from_utf8(bytes).ok().filter(|text| !text.contains('\0'));
+    let text = utf8_text(bytes);
     let secret =
         text.context("it must be saved as UTF-8 text")?.trim_start_matches('\u{feff}').trim();
     ensure!(

@@ -21,7 +21,7 @@ impl Failure {
 }
 
 /// Runs what waits for a disk on a thread where no socket waits for it.
-pub(super) async fn off_thread<T: Send + 'static>(
+pub(crate) async fn off_thread<T: Send + 'static>(
     work: impl FnOnce() -> anyhow::Result<T> + Send + 'static,
 ) -> anyhow::Result<T> {
     tokio::task::spawn_blocking(work).await?

@@ -28,7 +28,7 @@ use crate::recording::Recorder;
 use clients::Clients;
 use entrance::Entrance;
 pub(crate) use entrance::encoded_name;
-pub(crate) use failure::Failure;
+pub(crate) use failure::{Failure, off_thread};
 use recording::Recording;
 use sources::RunningSources;
 use state_file::{SavedState, StateFile};

@@ -16,6 +16,7 @@ use tempfile::NamedTempFile;
 use tracing::warn;
 
 use super::failure::Failure;
+use crate::config::utf8_text;
 use crate::household::SavedRules;
 use crate::room::{SavedLesson, SavedRoom, SavedSeats};
 
@@ -63,7 +64,7 @@ impl SavedState {
     }
 
     fn parse(bytes: &[u8]) -> Result<Self> {
-        let text = str::from_utf8(bytes).ok().filter(|text| !text.contains('\0'));
+        let text = utf8_text(bytes);
         let text = text.context("it must be saved as UTF-8 text")?.trim_start_matches('\u{feff}');
         let json: serde_json::Value = serde_json::from_str(text)?;
         let is_newer = json["version"].as_u64().is_some_and(|version| version > VERSION.into());

@@ -81,8 +81,9 @@ impl Crowd {
 
     /// Counts an Update to the onlooker with this phase, and returns its next slot.
     pub(super) fn note_refresh(&mut self, size: usize, phase: f64, now: Instant) -> Instant {
-        (self.hand, self.updates, self.demand) =
-            (Some((self.hand_at(now), now)), self.updates + 1, self.demand_for(size));
+        self.hand = Some((self.hand_at(now), now));
+        self.updates += 1;
+        self.demand = self.phones.saturating_sub(1) as f64 * (size + PACKET_COST) as f64;
         self.slot(phase, SHORTEST_GAP, now)
     }
 
@@ -104,10 +105,6 @@ impl Crowd {
         hand.map_or(0.0, |(hand, then)| {
             (hand + (now - then).as_secs_f64() / self.interval()).fract()
         })
-    }
-
-    fn demand_for(&self, size: usize) -> f64 {
-        self.phones.saturating_sub(1) as f64 * (size + PACKET_COST) as f64
     }
 
     fn interval(&self) -> f64 {

@@ -87,6 +87,11 @@ pub(crate) fn typed_path(text: &str) -> PathBuf {
     }
 }
 
+/// `None` also for UTF-16 without a mark, whose zero bytes would pass for UTF-8.
+pub(crate) fn utf8_text(bytes: &[u8]) -> Option<&str> {
+    str::from_utf8(bytes).ok().filter(|text| !text.contains('\0'))
+}
+
 /// What stands between a pair of quotes, also those that word processors put in.
 pub(crate) fn unquoted(text: &str) -> Option<&str> {
     const PAIRS: [(char, char); 5] = [('"', '"'), ('\'', '\''), ('“', '”'), ('„', '“'), ('‘', '’')];

@@ -9,6 +9,7 @@ use serde_json::Value;
 use tokio::time::timeout;
 
 use super::Denied;
+use crate::config::utf8_text;
 
 const MAX_BODY: usize = 64 << 10;
 const BODY_TIMEOUT: Duration = Duration::from_secs(10);
@@ -36,7 +37,7 @@ impl<S: Sync> FromRequest<S> for AnyBody {
 
     async fn from_request(request: Request, _: &S) -> Result<Self, Denied> {
         let bytes = read(request).await?;
-        let text = str::from_utf8(&bytes).ok().filter(|text| !text.contains('\0'));
+        let text = utf8_text(&bytes);
         serde_json::from_str(text.ok_or_else(|| not_the_json("it must be sent as UTF-8"))?)
             .map(Self)
             .map_err(not_the_json)

@@ -13,7 +13,7 @@ use tokio::sync::mpsc;
 use tokio::task::spawn_blocking;
 
 use super::{Denied, Shared};
-use crate::app::App;
+use crate::app::{App, off_thread};
 use crate::config::CsvStyle;
 use crate::recording::{Corrections, Recording};
 use crate::report::{write_report, write_zip};
@@ -25,8 +25,8 @@ const REPORT_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; fram
 async fn recording(app: &App) -> Result<(String, Recording), Denied> {
     if let Some(recorder) = app.recorder() {
         let time = app.hub.time();
-        let written = spawn_blocking(move || (recorder.run_name(), recorder.written_until(time)));
-        let (name, input) = written.await.map_err(anyhow::Error::from)?;
+        let (name, input) =
+            off_thread(move || Ok((recorder.run_name(), recorder.written_until(time)))).await?;
         return Ok((name, Recording { input, corrections: Corrections::default() }));
     }
     let replayed = app.replay().map(|replay| ("holeg-replay".to_owned(), replay.recording()));
@@ -37,8 +37,7 @@ async fn recording(app: &App) -> Result<(String, Recording), Denied> {
 
 pub(super) async fn report(State(app): Shared) -> Result<impl IntoResponse, Denied> {
     let (_, recording) = recording(&app).await?;
-    let page =
-        spawn_blocking(move || write_report(&recording)).await.map_err(anyhow::Error::from)??;
+    let page = off_thread(move || write_report(&recording)).await?;
     Ok(([(header::CONTENT_SECURITY_POLICY, REPORT_POLICY)], Html(page)))
 }
 
